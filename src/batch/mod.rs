@@ -1,0 +1,28 @@
+//! Whole-file jobs. Each streams an [`Extract`](crate::record::Extract) through all cores in bounded memory, and writes
+//! its output in input order.
+//!
+//! ```
+//! use ebrex::batch::{Grep, GrepOutput};
+//! use ebrex::record::{Extract, Format};
+//!
+//! let page: ebrex::CodePage = "037".parse()?;
+//! let data = page.encode("ANN 12BOB 7 EVE 45")?;
+//! let extract = Extract::new(&data[..], "people", &Format::new(page).lrecl(6));
+//!
+//! let mut output = Vec::new();
+//! let summary = Grep::new(&ebrex::Regex::new(r"\d\d", page)?).run(extract, &mut output)?;
+//! assert_eq!(output, b"ANN 12\nEVE 45\n");
+//! assert_eq!((summary.read(), summary.matched()), (3, 2));
+//! # Ok::<(), ebrex::Error>(())
+//! ```
+
+mod grep;
+mod output;
+mod part;
+mod select;
+mod summary;
+
+pub use grep::{Grep, GrepOutput};
+pub use output::OutputFile;
+pub use part::Part;
+pub use summary::Summary;

@@ -1,0 +1,64 @@
+//! What a job did.
+
+use std::fmt;
+
+use crate::error::counted;
+
+/// What became of a job's records. Those read are those written, filtered out and rejected.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub(crate) read: u64,
+    pub(crate) written: u64,
+    pub(crate) rejected: u64,
+    pub(crate) matched: u64,
+    pub(crate) nulled: u64,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Summary {
+    /// The records that were read.
+    pub fn read(&self) -> u64 {
+        self.read
+    }
+
+    /// The records that went to the output, or that a count counted.
+    pub fn written(&self) -> u64 {
+        self.written
+    }
+
+    /// The records that a pattern left out.
+    pub fn filtered_out(&self) -> u64 {
+        self.read - self.written - self.rejected
+    }
+
+    /// The records that were set aside because a field was bad.
+    pub fn rejected(&self) -> u64 {
+        self.rejected
+    }
+
+    /// The records that a search selected, or in which a replacement was made.
+    pub fn matched(&self) -> u64 {
+        self.matched
+    }
+
+    /// The bad fields that became null.
+    pub fn nulled_fields(&self) -> u64 {
+        self.nulled
+    }
+
+    /// What the user should know although the job went on.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (read, filtered_out) = (counted(self.read, "record"), self.filtered_out());
+        write!(f, "{read} read: {} written, {filtered_out} filtered out, {} rejected", self.written, self.rejected)?;
+        if self.nulled > 0 {
+            write!(f, "; {} set to null", counted(self.nulled, "bad field"))?;
+        }
+        Ok(())
+    }
+}

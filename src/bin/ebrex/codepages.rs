@@ -1,0 +1,56 @@
+//! `ebrex codepages`.
+
+use std::io::{self, Write};
+
+use ebrex::CodePage;
+
+use crate::files::OutputArgs;
+use crate::report::{Outcome, Status, safe};
+
+/// List the code pages, or chart one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  ebrex codepages 037")]
+pub struct Args {
+    /// The page to chart
+    #[arg(value_parser = CodePage::from_name_or_file)]
+    name: Option<CodePage>,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let mut output = args.output.open([])?;
+    match args.name {
+        Some(page) => chart(page, &mut output)?,
+        None => {
+            CodePage::all().try_for_each(|page| writeln!(output, "{page:<16}{}", page.description()))?;
+            writeln!(output, "\nAdd ,swaplfnl to an EBCDIC page to make X'15' the line feed, as z/OS UNIX does.")?;
+        }
+    }
+    output.commit().map(|()| Status::Done)
+}
+
+fn chart(page: CodePage, output: &mut impl Write) -> io::Result<()> {
+    writeln!(output, "{}: {}\n", safe(page), page.description())?;
+    writeln!(output, "  {}", (0..16).map(|low| format!("  _{low:X}")).collect::<String>())?;
+    for high in 0..16u8 {
+        let cells: String = (0..16).map(|low| format!("{:>4}", cell(page.char_of(high << 4 | low)))).collect();
+        writeln!(output, "{high:X}_{cells}")?;
+    }
+    writeln!(output, "\nTwo hex digits are a control character's Unicode value; -- is no character by itself.")
+}
+
+fn cell(character: Option<char>) -> String {
+    match character {
+        None => "--".to_owned(),
+        Some(' ') => "SP".to_owned(),
+        Some('\n') => "LF".to_owned(),
+        Some('\r') => "CR".to_owned(),
+        Some('\t') => "HT".to_owned(),
+        Some('\u{85}') => "NL".to_owned(),
+        Some('\u{A0}') => "RSP".to_owned(),
+        Some('\u{AD}') => "SHY".to_owned(),
+        Some(control) if control.is_control() => format!("{:02X}", u32::from(control)),
+        Some(character) => character.to_string(),
+    }
+}

@@ -1,0 +1,136 @@
+//! Opening what a command reads and writes.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use ebrex::batch::OutputFile;
+use ebrex::{CodePage, TextFile};
+
+use crate::report::{self, Outcome, usage};
+
+pub const STANDARD_INPUT: &str = "(standard input)";
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// A standard stream without the standard library's locks and line buffering.
+pub fn as_file(stream: impl AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Reads a text file with `read`, and passes on any warning about its encoding.
+pub fn with_text<T>(
+    path: &Path,
+    page: CodePage,
+    read: impl FnOnce(&mut TextFile<'_>) -> ebrex::Result<T>,
+) -> Outcome<T> {
+    let file = if is_dash(path) { TextFile::new(io::stdin(), STANDARD_INPUT) } else { TextFile::open(path)? };
+    let mut file = file.ebcdic_page(page);
+    let result = read(&mut file);
+    file.assumption().into_iter().for_each(report::warn);
+    Ok(result?)
+}
+
+#[derive(clap::Args)]
+pub struct OutputArgs {
+    /// Write to FILE, which is replaced only after a complete run
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+pub struct Output(BufWriter<Destination>);
+
+enum Destination {
+    Standard(File),
+    File(OutputFile),
+}
+
+impl OutputArgs {
+    pub fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_dash(path))
+    }
+
+    /// Opens the output, unless it is one of the files that the command reads.
+    pub fn open<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Outcome<Output> {
+        check_is_no_input(self.path(), inputs)?;
+        Output::create(self.path())
+    }
+}
+
+/// The device and inode of a regular file; of standard input or output for `None`.
+fn identity(path: Option<&Path>, stream: impl AsFd) -> Option<(u64, u64)> {
+    let metadata = path.map_or_else(|| as_file(stream)?.metadata(), fs::metadata).ok().filter(Metadata::is_file)?;
+    Some((metadata.dev(), metadata.ino()))
+}
+
+pub fn check_is_no_input<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Outcome<()> {
+    let Some(written) = identity(output, io::stdout()) else { return Ok(()) };
+    match inputs
+        .into_iter()
+        .find(|input| identity(Some(input.as_path()).filter(|path| !is_dash(path)), io::stdin()) == Some(written))
+    {
+        Some(input) => usage(format!(
+            "{}: the same file is both input and output; write to another file, or use `ebrex replace --in-place`",
+            output.unwrap_or(input).display()
+        )),
+        None => Ok(()),
+    }
+}
+
+impl Output {
+    pub fn create(path: Option<&Path>) -> Outcome<Self> {
+        Ok(Self(BufWriter::new(match path {
+            Some(path) => Destination::File(OutputFile::create(path)?),
+            None => Destination::Standard(as_file(io::stdout())?),
+        })))
+    }
+
+    /// Refuses to send raw bytes to a terminal, which they could steer.
+    pub fn for_raw_bytes(self) -> Outcome<Self> {
+        match self.is_terminal() {
+            true => usage("the output is binary and would upset the terminal; give --output FILE, or a pipe"),
+            false => Ok(self),
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        match self.0.get_ref() {
+            Destination::Standard(file) => file.is_terminal(),
+            Destination::File(file) => file.is_terminal(),
+        }
+    }
+
+    pub fn commit(self) -> Outcome<()> {
+        match self.0.into_inner().map_err(io::IntoInnerError::into_error)? {
+            Destination::Standard(_) => Ok(()),
+            Destination::File(file) => Ok(file.commit()?),
+        }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Standard(file) => file.write(bytes),
+            Self::File(file) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! The `ebrex` command: arguments, messages and exit statuses. The work is all the library's.
+
+mod codepages;
+mod eval;
+mod files;
+mod grep;
+mod options;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use report::Status;
+
+/// Search, rewrite and convert mainframe extracts on their own bytes.
+#[derive(Parser)]
+#[command(name = "ebrex", version, max_term_width = 120, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  ebrex grep -p 037 --lrecl 80 'REFUND|VOID' sales.bin
+
+Exit status: 0 done; 1 nothing matched, findings, or a wrong result; 2 an error; 4 done, with records rejected.";
+
+#[derive(Subcommand)]
+enum Command {
+    Grep(grep::Args),
+    Eval(eval::Args),
+    Codepages(codepages::Args),
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let only_looks = matches!(command, Command::Grep(_) | Command::Codepages(_));
+    let outcome = match command {
+        Command::Grep(args) => grep::run(args),
+        Command::Eval(args) => eval::run(args),
+        Command::Codepages(args) => codepages::run(args),
+    };
+    let status = match outcome {
+        Ok(status) => status,
+        // `ebrex grep ... | head` has done its job. A conversion that is cut short has not.
+        Err(failure) if failure.is_closed_pipe() => {
+            if only_looks {
+                Status::Done
+            } else {
+                Status::ClosedPipe
+            }
+        }
+        Err(failure) => report::failure(&failure),
+    };
+    ExitCode::from(status as u8)
+}

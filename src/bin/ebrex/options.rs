@@ -1,0 +1,143 @@
+//! The groups of options that several commands share.
+
+use std::io;
+use std::path::Path;
+
+use ebrex::batch::Part;
+use ebrex::record::{Bdw, Extract, Format, Rdw, Recfm};
+use ebrex::{CodePage, Dialect, Options, RegexBuilder, Release};
+
+use crate::files::{self, STANDARD_INPUT};
+use crate::report::{self, Outcome};
+
+#[derive(clap::Args)]
+pub struct PageArgs {
+    /// The data's code page: 037, IBM-273, 1047,swaplfnl, latin1, utf-8 ..., or a table file
+    #[arg(short = 'p', long, value_name = "NAME", env = "EBREX_CODEPAGE", default_value = "1047", value_parser = CodePage::from_name_or_file)]
+    pub codepage: CodePage,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Records")]
+pub struct FormatArgs {
+    #[command(flatten)]
+    page: PageArgs,
+    /// The record format: F, FB, V, VB, VS, VBS, lines or stream
+    #[arg(long, value_name = "FORMAT")]
+    recfm: Option<Recfm>,
+    /// The record length; alone it means --recfm F
+    #[arg(long, value_name = "N")]
+    lrecl: Option<usize>,
+    /// The record descriptors: ibm (the default), be-payload, le, le-payload or u32-payload
+    #[arg(long, value_name = "STYLE")]
+    rdw: Option<Rdw>,
+    /// Whether variable records have block descriptors: auto, yes or no
+    #[arg(long, value_name = "WHETHER", default_value_t)]
+    bdw: Bdw,
+    /// The largest block to write [default: the input's largest, or 32760]
+    #[arg(long, value_name = "N")]
+    blksize: Option<usize>,
+    /// Pass over a file header of N bytes
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    skip_bytes: u64,
+    /// Worker threads [default: all cores]
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    threads: usize,
+}
+
+impl FormatArgs {
+    pub fn page(&self) -> CodePage {
+        self.page.codepage
+    }
+
+    pub fn format(&self) -> Outcome<Format> {
+        let mut format = Format::new(self.page()).bdw(self.bdw).skip_bytes(self.skip_bytes);
+        format = self.recfm.into_iter().fold(format, Format::recfm);
+        format = self.lrecl.into_iter().fold(format, Format::lrecl);
+        format = self.rdw.into_iter().fold(format, Format::rdw);
+        Ok(self.blksize.into_iter().fold(format, Format::blksize))
+    }
+
+    pub fn open(&self, path: &Path, format: &Format) -> Outcome<Extract<'static>> {
+        let extract = match files::is_dash(path) {
+            true => {
+                Extract::from_file(files::as_file(io::stdin()).map_err(ebrex::Error::from)?, STANDARD_INPUT, format)?
+            }
+            false => Extract::open(path, format)?,
+        };
+        Ok(extract.threads(self.threads).on_warning(report::warn))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Part of a record")]
+pub struct PartArgs {
+    /// Work on bytes A to B, counted from 1; A- runs to the end
+    #[arg(long, value_name = "A-B", value_parser = parse_columns)]
+    columns: Option<Part>,
+    /// Leave out trailing blanks
+    #[arg(long)]
+    trim: bool,
+}
+
+impl PartArgs {
+    pub fn part(&self) -> Part {
+        self.columns.clone().unwrap_or_default().trim(self.trim)
+    }
+}
+
+fn parse_columns(text: &str) -> Result<Part, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let last = if last.is_empty() { Ok(usize::MAX) } else { last.trim().parse() };
+    match (first.trim().parse(), last) {
+        (Ok(first), Ok(last)) => Part::columns(first, last).map_err(|error| error.to_string()),
+        _ => Err("write two byte positions, such as 263-278".to_owned()),
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Patterns")]
+pub struct PatternArgs {
+    /// The pattern language: soul, re2, powerbasic or actipro
+    #[arg(long, value_name = "NAME", default_value_t)]
+    dialect: Dialect,
+    /// Option letters: SOUL's I, M, S, C, T, and A and G when replacing; RE2's I, M, S, P, U, L, N
+    #[arg(long, value_name = "LETTERS", default_value = "", hide_default_value = true)]
+    options: String,
+    /// Ignore case
+    #[arg(short, long)]
+    ignore_case: bool,
+    /// Take the pattern as literal text
+    #[arg(short = 'F', long)]
+    fixed_strings: bool,
+    /// The Model 204 release to follow: 7.8 or 7.9
+    #[arg(long, value_name = "RELEASE", default_value_t)]
+    release: Release,
+    /// Make \xHH the data byte X'HH', to search binary and packed data
+    #[arg(long)]
+    byte_escapes: bool,
+    /// Print each atom that is tried, on standard error
+    #[arg(long)]
+    trace: bool,
+}
+
+impl PatternArgs {
+    pub fn options(&self) -> Outcome<Options> {
+        let mut options = self.dialect.parse_options(&self.options)?;
+        let flags = [
+            (self.ignore_case, Options::IGNORE_CASE),
+            (self.fixed_strings, Options::LITERAL),
+            (self.trace, Options::TRACE),
+        ];
+        options.extend(flags.into_iter().filter_map(|(is_set, option)| is_set.then_some(option)));
+        Ok(options)
+    }
+
+    pub fn builder(&self, page: CodePage) -> Outcome<RegexBuilder> {
+        Ok(RegexBuilder::new(page)
+            .dialect(self.dialect)
+            .options(self.options()?)
+            .release(self.release)
+            .byte_escapes(self.byte_escapes))
+    }
+}

@@ -1,0 +1,66 @@
+//! Messages on standard error, and exit statuses.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    /// Nothing matched, or there are findings or wrong results.
+    Negative = 1,
+    Failed = 2,
+    /// What a shell reports for a command that SIGPIPE ended.
+    ClosedPipe = 141,
+}
+
+impl Status {
+    pub fn done_if(is_positive: bool) -> Self {
+        if is_positive { Self::Done } else { Self::Negative }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Library(#[from] ebrex::Error),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+    #[error("{0}")]
+    Usage(String),
+}
+
+pub type Outcome<T = Status> = Result<T, Failure>;
+
+impl Failure {
+    pub fn is_closed_pipe(&self) -> bool {
+        match self {
+            Self::Library(error) => error.io_kind() == Some(io::ErrorKind::BrokenPipe),
+            Self::Output(error) => error.kind() == io::ErrorKind::BrokenPipe,
+            Self::Usage(_) => false,
+        }
+    }
+}
+
+pub fn usage<T>(message: impl Into<String>) -> Outcome<T> {
+    Err(Failure::Usage(message.into()))
+}
+
+/// Text that cannot steer a terminal. Its line ends are kept.
+pub fn safe(text: impl Display) -> String {
+    let shown = |c: char| if c.is_control() && c != '\n' { format!("\\x{:02X}", u32::from(c)) } else { c.to_string() };
+    text.to_string().chars().map(shown).collect()
+}
+
+pub fn note(message: impl Display) {
+    // With standard error gone there is nowhere left to complain.
+    _ = writeln!(io::stderr(), "ebrex: {}", safe(message));
+}
+
+pub fn warn(message: &str) {
+    note(format_args!("warning: {message}"));
+}
+
+pub fn failure(failure: &Failure) -> Status {
+    note(failure);
+    Status::Failed
+}

@@ -1,0 +1,221 @@
+//! Code pages: the only place that knows which character a byte stands for.
+
+mod registry;
+mod shifted;
+mod table;
+mod transcode;
+
+use std::collections::HashMap;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::path::Path;
+use std::str::FromStr;
+
+pub(crate) use shifted::{SHIFT_IN, SHIFT_OUT, SearchText, Splicer, cut, ends_shifted};
+pub(crate) use transcode::{NOT_PLAIN, first_char, is_continuation, last_char, push_utf8, splits_char};
+
+use crate::byte_set::ByteSet;
+use crate::error::{Error, Result};
+use crate::text_file;
+
+/// The meaning of each byte: an EBCDIC page, an ASCII-family page, UTF-8 or a site's own table.
+///
+/// Parse one from any usual spelling of its name. The default is 1047, Model 204's own.
+///
+/// ```
+/// use ebrex::CodePage;
+///
+/// let page: CodePage = "IBM-037".parse()?;
+/// assert_eq!(page.encode("A1")?, [0xC1, 0xF1]);
+/// assert_eq!(page.decode(&[0xBA, 0xBB])?, "[]");
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct CodePage(&'static Page);
+
+/// How a page spends bytes on a character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    SingleByte,
+    Utf8,
+    /// Single bytes, and pairs of bytes between shift-out and shift-in.
+    Shifted,
+}
+
+/// The characters of one code. A few Japanese codes have a combining mark as their second.
+type Characters = (char, Option<char>);
+
+#[derive(PartialEq)]
+struct Page {
+    name: String,
+    description: &'static str,
+    form: Form,
+    singles: [Option<char>; 256],
+    doubles: Vec<Option<Characters>>,
+    /// The bytes of U+0000 to U+00FF, which spares most look-ups in `codes`.
+    latin1: [Option<u8>; 256],
+    codes: HashMap<Characters, u16>,
+    /// The single bytes whose characters are encoded as other codes.
+    decode_only: Vec<u8>,
+    /// The ASCII character of each byte, or `NOT_PLAIN`.
+    ascii: [u8; 256],
+    /// The Unicode text of each byte, as up to three bytes of UTF-8 and their count; a count of 0 where there is none.
+    utf8: [[u8; 4]; 256],
+}
+
+impl CodePage {
+    /// UTF-8, the page of Rust's strings.
+    pub fn utf8() -> Self {
+        registry::utf8()
+    }
+
+    /// ISO 8859-1, in which every byte is the character of the same number.
+    pub fn latin1() -> Self {
+        registry::latin1()
+    }
+
+    /// Every built-in page, without the `swaplfnl` variants.
+    pub fn all() -> impl Iterator<Item = Self> {
+        registry::all()
+    }
+
+    /// A site's own page, from the text of a table in the format that `codepages/README.md` describes.
+    ///
+    /// Each distinct table stays in memory until the program ends.
+    ///
+    /// ```
+    /// let page = ebrex::CodePage::from_table("site", "base 037\n4A: 20AC")?;
+    /// assert_eq!(page.decode(&[0x4A, 0xF5])?, "€5");
+    /// # Ok::<(), ebrex::Error>(())
+    /// ```
+    pub fn from_table(name: &str, table: &str) -> Result<Self> {
+        let table = table::Table::parse(table).and_then(table::Table::checked).map_err(|error| error.in_file(name))?;
+        Ok(registry::intern(table.into_page(name, "a site's own table")))
+    }
+
+    /// A site's own page, from a file that holds such a table.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_table(&path.display().to_string(), &text_file::TextFile::open(path)?.read_to_string()?)
+    }
+
+    /// A built-in page or, failing that, the table in the file of that name: what `--codepage` takes.
+    pub fn from_name_or_file(name: &str) -> Result<Self> {
+        name.parse().or_else(|error| match name.contains('/') || Path::new(name).is_file() {
+            true => Self::from_file(name),
+            false => Err(error),
+        })
+    }
+
+    /// The page's usual name, such as `037` or `1047,swaplfnl`.
+    pub fn name(&self) -> &'static str {
+        &self.0.name
+    }
+
+    /// Who uses the page.
+    pub fn description(&self) -> &'static str {
+        self.0.description
+    }
+
+    /// Whether this is an EBCDIC page.
+    pub fn is_ebcdic(&self) -> bool {
+        self.char_of(0xF0) == Some('0')
+    }
+
+    /// The character that a single byte stands for, if any.
+    #[inline]
+    pub fn char_of(&self, byte: u8) -> Option<char> {
+        self.0.singles[usize::from(byte)]
+    }
+
+    /// The single byte that stands for a character, if any.
+    #[inline]
+    pub fn byte_of(&self, character: char) -> Option<u8> {
+        match self.0.latin1.get(character as usize) {
+            Some(&byte) => byte,
+            None => self.0.codes.get(&(character, None)).and_then(|&code| u8::try_from(code).ok()),
+        }
+    }
+
+    pub(crate) fn form(self) -> Form {
+        self.0.form
+    }
+
+    /// Whether some code of the page holds this character.
+    pub(crate) fn has(self, character: char) -> bool {
+        self.form() == Form::Utf8 || self.byte_of(character).is_some() || self.0.codes.contains_key(&(character, None))
+    }
+
+    pub(crate) fn blank(self) -> u8 {
+        self.byte_of(' ').unwrap_or(0x40)
+    }
+
+    /// The bytes whose characters pass a test.
+    pub(crate) fn bytes_where(self, test: impl Fn(char) -> bool) -> ByteSet {
+        (0..=255).filter(|&byte| self.char_of(byte).is_some_and(&test)).collect()
+    }
+
+    /// Every single byte that stands for a character. A few pages have two for one.
+    pub(crate) fn bytes_of(self, character: char) -> ByteSet {
+        let twins = self.0.decode_only.iter().copied().filter(|&byte| self.char_of(byte) == Some(character));
+        twins.chain(self.byte_of(character)).collect()
+    }
+
+    /// The bytes that end a line: NL and LF on EBCDIC, LF alone elsewhere. The first is the one to write.
+    pub(crate) fn line_ends(self) -> [u8; 2] {
+        if self.is_ebcdic() { [0x15, 0x25] } else { [b'\n'; 2] }
+    }
+
+    /// The length of `bytes` without the blanks at the end.
+    pub(crate) fn trimmed_len(self, bytes: &[u8]) -> usize {
+        let blank = self.blank();
+        let (_, words) = bytes.as_rchunks::<8>();
+        let end = bytes.len() - 8 * words.iter().rev().take_while(|word| **word == [blank; 8]).count();
+        let end = bytes[..end].iter().rposition(|&byte| byte != blank).map_or(0, |last| last + 1);
+        match self.form() {
+            Form::Shifted => shifted::end_of_character(bytes, end),
+            _ => end,
+        }
+    }
+}
+
+impl Default for CodePage {
+    fn default() -> Self {
+        registry::default_page()
+    }
+}
+
+impl FromStr for CodePage {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        registry::find(name)
+    }
+}
+
+impl PartialEq for CodePage {
+    /// Pages are interned, so equal pages are the same page.
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for CodePage {}
+
+impl Hash for CodePage {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
+    }
+}
+
+impl fmt::Debug for CodePage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CodePage({})", self.name())
+    }
+}
+
+impl fmt::Display for CodePage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

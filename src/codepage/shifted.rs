@@ -1,0 +1,207 @@
+//! Shifted double-byte text: searching it by whole characters, and cutting and joining it without losing a shift.
+
+use std::ops::Range;
+
+use super::{CodePage, Form, push_utf8};
+
+pub(crate) const SHIFT_OUT: u8 = 0x0E;
+pub(crate) const SHIFT_IN: u8 = 0x0F;
+
+/// The last shift in `bytes`, and whether it is a shift-out. No half of a double-byte code looks like a shift.
+fn last_shift(bytes: &[u8]) -> Option<(usize, bool)> {
+    memchr::memrchr2(SHIFT_OUT, SHIFT_IN, bytes).map(|at| (at, bytes[at] == SHIFT_OUT))
+}
+
+/// Whether whatever follows `bytes` is in double-byte mode.
+pub(crate) fn ends_shifted(page: CodePage, bytes: &[u8]) -> bool {
+    page.form() == Form::Shifted && last_shift(bytes).is_some_and(|(_, shifted)| shifted)
+}
+
+/// `at`, or the next offset if `at` lies between the halves of a double-byte code.
+pub(super) fn end_of_character(bytes: &[u8], at: usize) -> usize {
+    match last_shift(&bytes[..at]) {
+        Some((shift, true)) if (at - shift).is_multiple_of(2) => (at + 1).min(bytes.len()),
+        _ => at,
+    }
+}
+
+impl CodePage {
+    /// The whole characters within `window`.
+    pub(crate) fn whole_characters(self, bytes: &[u8], window: Range<usize>) -> Range<usize> {
+        let splits = |at: usize| match self.form() {
+            Form::SingleByte => false,
+            Form::Utf8 => super::splits_char(bytes, at),
+            Form::Shifted => end_of_character(bytes, at) != at,
+        };
+        let start = window.clone().find(|&at| !splits(at)).unwrap_or(window.end);
+        start..(start..=window.end).rfind(|&at| !splits(at)).unwrap_or(start)
+    }
+
+    /// The one character that stands for a code of two in a [`SearchText`], so that no match takes half of it.
+    pub(crate) fn stand_in_for_pair(self, base: char, mark: char) -> Option<char> {
+        self.0.codes.get(&(base, Some(mark))).map(|&code| stand_in(code))
+    }
+
+    /// The character that a single byte becomes in a [`SearchText`].
+    pub(crate) fn search_char_of(self, byte: u8) -> char {
+        self.char_of(byte).unwrap_or(stand_in(byte.into()))
+    }
+}
+
+/// A character of the last private use plane, for a code that has no single character of its own.
+fn stand_in(code: u16) -> char {
+    char::from_u32(0x10_0000 + u32::from(code)).unwrap_or(char::MAX)
+}
+
+/// A shifted record as UTF-8, with the way back to its own offsets.
+#[derive(Default)]
+pub(crate) struct SearchText {
+    utf8: Vec<u8>,
+    /// For each byte of `utf8`, the offset of its code in the record, doubled, plus 1 for a double-byte code.
+    origins: Vec<usize>,
+    window: Range<usize>,
+}
+
+impl SearchText {
+    pub(crate) fn load(&mut self, page: CodePage, record: &[u8], window: Range<usize>) {
+        self.utf8.clear();
+        self.origins.clear();
+        let bytes = &record[window.clone()];
+        for unit in page.units(bytes, ends_shifted(page, &record[..window.start])) {
+            let code = bytes[unit.bytes.clone()].iter().fold(0, |code, &byte| code << 8 | u16::from(byte));
+            let only = unit.characters.and_then(|(base, mark)| mark.is_none().then_some(base));
+            push_utf8(only.unwrap_or(stand_in(code)), &mut self.utf8);
+            self.origins.resize(self.utf8.len(), (window.start + unit.bytes.start) * 2 + unit.bytes.len() - 1);
+        }
+        self.window = window;
+    }
+
+    pub(crate) fn utf8(&self) -> &[u8] {
+        &self.utf8
+    }
+
+    /// The first character at or after an offset of the record.
+    pub(crate) fn position_of(&self, offset: usize) -> usize {
+        self.origins.partition_point(|origin| origin / 2 < offset)
+    }
+
+    /// The record's bytes for a span of the text, without the shifts on either side.
+    pub(crate) fn origin_of(&self, span: Range<usize>) -> Range<usize> {
+        let start = self.origins.get(span.start).map_or(self.window.end, |origin| origin / 2);
+        match span.is_empty() {
+            true => start..start,
+            false => start..self.origins[span.end - 1].div_ceil(2) + 1,
+        }
+    }
+}
+
+/// Builds a text from pieces of a source and from other texts. On a shifted page it adds the shifts that a cut needs,
+/// and drops those that an edit has emptied; elsewhere it only copies.
+pub(crate) struct Splicer<'a> {
+    source: &'a [u8],
+    output: &'a mut Vec<u8>,
+    /// `None` on a page without shifts.
+    state: Option<ShiftState>,
+}
+
+struct ShiftState {
+    output_start: usize,
+    output_shifted: bool,
+    /// An offset of the source and the mode there, which keeps a run of cuts linear.
+    known: (usize, bool),
+    /// Where the last piece ended, if it came from the source.
+    continues_at: Option<usize>,
+}
+
+impl<'a> Splicer<'a> {
+    #[inline]
+    pub(crate) fn new(page: CodePage, source: &'a [u8], output: &'a mut Vec<u8>) -> Self {
+        let state = (page.form() == Form::Shifted).then_some(ShiftState {
+            output_start: output.len(),
+            output_shifted: false,
+            known: (0, false),
+            continues_at: Some(0),
+        });
+        Self { source, output, state }
+    }
+
+    pub(crate) fn source(&self) -> &'a [u8] {
+        self.source
+    }
+
+    /// Appends a piece of the source.
+    #[inline]
+    pub(crate) fn copy(&mut self, piece: Range<usize>) {
+        let bytes = &self.source[piece.clone()];
+        let Some(state) = &mut self.state else { return self.output.extend_from_slice(bytes) };
+        let (from, mode) = if state.known.0 <= piece.start { state.known } else { (0, false) };
+        let shifted = last_shift(&self.source[from..piece.start]).map_or(mode, |(_, shifted)| shifted);
+        state.known = (piece.start, shifted);
+        let is_seamless = state.continues_at == Some(piece.start);
+        state.append(bytes, shifted, is_seamless, self.output);
+        state.continues_at = Some(piece.end).filter(|_| is_seamless || !bytes.is_empty());
+    }
+
+    /// Appends a text that starts in single-byte mode.
+    #[inline]
+    pub(crate) fn insert(&mut self, bytes: &[u8]) {
+        let Some(state) = &mut self.state else { return self.output.extend_from_slice(bytes) };
+        state.append(bytes, false, false, self.output);
+        state.continues_at = None;
+    }
+
+    /// Returns to single-byte mode, unless the output ends as the source itself does.
+    #[inline]
+    pub(crate) fn finish(mut self) {
+        if let Some(state) = self.state.as_mut().filter(|state| state.continues_at != Some(self.source.len())) {
+            state.shift_to(false, self.output);
+        }
+    }
+}
+
+impl ShiftState {
+    fn append(&mut self, mut bytes: &[u8], mut shifted: bool, is_seamless: bool, output: &mut Vec<u8>) {
+        if bytes.is_empty() {
+            return;
+        }
+        if !is_seamless {
+            if let [shift @ (SHIFT_OUT | SHIFT_IN), rest @ ..] = bytes {
+                (shifted, bytes) = (*shift == SHIFT_OUT, rest);
+            }
+            self.shift_to(shifted, output);
+        }
+        output.extend_from_slice(bytes);
+        self.output_shifted = last_shift(bytes).map_or(shifted, |(_, shifted)| shifted);
+    }
+
+    fn shift_to(&mut self, shifted: bool, output: &mut Vec<u8>) {
+        if self.output_shifted == shifted {
+            return;
+        }
+        let (wanted, opposite) = if shifted { (SHIFT_OUT, SHIFT_IN) } else { (SHIFT_IN, SHIFT_OUT) };
+        let can_undo = match output[self.output_start..].split_last() {
+            Some((&last, rest)) if last == opposite => last_shift(rest).is_some_and(|(_, before)| before) == shifted,
+            _ => false,
+        };
+        if can_undo {
+            output.pop();
+        } else {
+            output.push(wanted);
+        }
+        self.output_shifted = shifted;
+    }
+}
+
+/// A piece of `source` as a text of its own.
+#[inline]
+pub(crate) fn cut(page: CodePage, source: &[u8], piece: Range<usize>) -> Vec<u8> {
+    if page.form() != Form::Shifted {
+        return source[piece].to_vec();
+    }
+    let mut text = Vec::new();
+    let mut splicer = Splicer::new(page, source, &mut text);
+    splicer.insert(&[]);
+    splicer.copy(piece);
+    splicer.finish();
+    text
+}

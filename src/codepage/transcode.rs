@@ -1,0 +1,239 @@
+//! Bytes to text and back.
+
+use std::ops::Range;
+
+use super::{Characters, CodePage, Form, SHIFT_IN, SHIFT_OUT};
+use crate::error::{Error, ErrorKind, Result, hex};
+use crate::simd;
+
+/// In a table of ASCII characters, marks a byte that needs the slow path.
+pub(crate) const NOT_PLAIN: u8 = 0x80;
+
+/// One code: its bytes, and its characters unless it is invalid or unassigned.
+pub(crate) struct Unit {
+    pub(crate) bytes: Range<usize>,
+    pub(crate) characters: Option<Characters>,
+}
+
+impl Unit {
+    pub(crate) fn chars(&self) -> impl Iterator<Item = char> + use<> {
+        self.characters.into_iter().flat_map(|(base, mark)| std::iter::once(base).chain(mark))
+    }
+}
+
+impl CodePage {
+    /// The text of these bytes. A byte that stands for no character is an error.
+    pub fn decode(&self, bytes: &[u8]) -> Result<String> {
+        let mut text = Vec::with_capacity(bytes.len());
+        self.decode_into(bytes, false, &mut text)?;
+        Ok(String::from_utf8(text).expect("decoding writes whole characters"))
+    }
+
+    /// The bytes of this text. A character that the page lacks is an error.
+    pub fn encode(&self, text: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(text.len());
+        self.encode_into(text, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The text of these bytes for display: control bytes and those that stand for nothing are shown as `\xHH`.
+    ///
+    /// ```
+    /// let page: ebrex::CodePage = "037".parse()?;
+    /// assert_eq!(page.escape(&[0xC1, 0x12, 0x5C]), r"A\x12*");
+    /// # Ok::<(), ebrex::Error>(())
+    /// ```
+    pub fn escape(&self, bytes: &[u8]) -> String {
+        let mut text = Vec::with_capacity(bytes.len());
+        self.escape_into(bytes, false, &mut text);
+        String::from_utf8(text).expect("escaping writes whole characters")
+    }
+
+    /// The codes in `bytes`, without the shifts. `shifted` says that they start in double-byte mode.
+    pub(crate) fn units(self, bytes: &[u8], mut shifted: bool) -> impl Iterator<Item = Unit> {
+        let mut at = 0;
+        std::iter::from_fn(move || {
+            while self.form() == Form::Shifted && matches!(bytes.get(at), Some(&(SHIFT_OUT | SHIFT_IN))) {
+                shifted = bytes[at] == SHIFT_OUT;
+                at += 1;
+            }
+            let (length, characters) = match (self.form(), &bytes[at..]) {
+                (_, []) => return None,
+                (Form::Utf8, rest) => {
+                    let first = first_char(rest);
+                    (first.map_or(1, char::len_utf8), first.map(|first| (first, None)))
+                }
+                (Form::Shifted, &[high @ 0x40..=0xFF, low @ 0x40..=0xFF, ..]) if shifted => {
+                    (2, self.0.doubles[usize::from(u16::from_be_bytes([high, low]))])
+                }
+                (Form::Shifted, _) if shifted => (1, None),
+                (_, &[byte, ..]) => (1, self.char_of(byte).map(|only| (only, None))),
+            };
+            at += length;
+            Some(Unit { bytes: at - length..at, characters })
+        })
+    }
+
+    #[inline]
+    pub(crate) fn count_characters(self, bytes: &[u8]) -> usize {
+        match self.form() {
+            Form::SingleByte => bytes.len(),
+            Form::Utf8 if bytes.is_ascii() => bytes.len(),
+            _ => self.character_starts(bytes).count(),
+        }
+    }
+
+    /// Where the character of this 0-based number starts; the length, for the one after the last.
+    pub(crate) fn offset_of_character(self, bytes: &[u8], number: usize) -> Option<usize> {
+        if self.form() == Form::SingleByte || number == 0 {
+            return Some(number).filter(|&offset| offset <= bytes.len());
+        }
+        self.character_starts(bytes).chain([bytes.len()]).nth(number)
+    }
+
+    pub(crate) fn character_starts(self, bytes: &[u8]) -> impl Iterator<Item = usize> {
+        self.units(bytes, false).flat_map(|unit| std::iter::repeat_n(unit.bytes.start, unit.chars().count().max(1)))
+    }
+
+    /// A table from each byte to its ASCII character, or to `NOT_PLAIN` if it has none or that character is not `plain`.
+    pub(crate) fn plain_table(self, plain: impl Fn(u8) -> bool) -> [u8; 256] {
+        self.0.ascii.map(|ascii| if plain(ascii) { ascii } else { NOT_PLAIN })
+    }
+
+    /// Appends the UTF-8 of `bytes`. An error's offset counts from their start.
+    pub(crate) fn decode_into(self, bytes: &[u8], shifted: bool, text: &mut Vec<u8>) -> Result<()> {
+        let start = text.len();
+        text.resize(start + bytes.len(), 0);
+        if !shifted && simd::translate(&self.0.ascii, bytes, &mut text[start..]) {
+            return Ok(());
+        }
+        text.truncate(start);
+        if self.form() == Form::SingleByte && self.expand_into(bytes, text) {
+            return Ok(());
+        }
+        for unit in self.units(bytes, shifted) {
+            if unit.characters.is_none() {
+                return Err(self.undecodable(bytes, unit.bytes));
+            }
+            unit.chars().for_each(|character| push_utf8(character, text));
+        }
+        Ok(())
+    }
+
+    /// Decodes single bytes without a branch for each. Appends nothing if one of them is not in the `utf8` table.
+    fn expand_into(self, bytes: &[u8], text: &mut Vec<u8>) -> bool {
+        let start = text.len();
+        text.resize(start + 3 * bytes.len() + 1, 0);
+        let (mut end, mut complete) = (start, true);
+        for &byte in bytes {
+            let entry = self.0.utf8[usize::from(byte)];
+            text[end..end + 4].copy_from_slice(&entry);
+            end += usize::from(entry[3]);
+            complete &= entry[3] != 0;
+        }
+        text.truncate(if complete { end } else { start });
+        complete
+    }
+
+    fn undecodable(self, bytes: &[u8], code: Range<usize>) -> Error {
+        let why = format!(
+            "{} is no character in code page {self}; check --codepage, or read binary fields with a copybook",
+            hex(&bytes[code.clone()])
+        );
+        Error::new(ErrorKind::Encoding, why).at_offset(code.start as u64)
+    }
+
+    pub(crate) fn escape_into(self, bytes: &[u8], shifted: bool, text: &mut Vec<u8>) {
+        let start = text.len();
+        text.resize(start + bytes.len(), 0);
+        let is_ascii = !shifted && simd::translate(&self.0.ascii, bytes, &mut text[start..]);
+        if is_ascii && !text[start..].iter().fold(false, |found, byte| found | byte.is_ascii_control()) {
+            return;
+        }
+        text.truncate(start);
+        for unit in self.units(bytes, shifted) {
+            if unit.characters.is_some_and(|(first, _)| !first.is_control()) {
+                unit.chars().for_each(|character| push_utf8(character, text));
+                continue;
+            }
+            for &byte in &bytes[unit.bytes] {
+                let [high, low] = [byte >> 4, byte & 15].map(|nibble| b"0123456789ABCDEF"[usize::from(nibble)]);
+                text.extend([b'\\', b'x', high, low]);
+            }
+        }
+    }
+
+    /// Appends the bytes of `text`, ending in single-byte mode.
+    pub(crate) fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<()> {
+        if self.form() == Form::Utf8 {
+            bytes.extend_from_slice(text.as_bytes());
+            return Ok(());
+        }
+        let (mut characters, mut shifted) = (text.chars().peekable(), false);
+        while let Some(character) = characters.next() {
+            let mut code = None;
+            if self.form() == Form::Shifted && !character.is_ascii() {
+                code = characters.peek().and_then(|&mark| self.0.codes.get(&(character, Some(mark))).copied());
+                characters.next_if(|_| code.is_some());
+            }
+            let code = code
+                .or_else(|| self.byte_of(character).map(u16::from))
+                .or_else(|| self.0.codes.get(&(character, None)).copied())
+                .ok_or_else(|| Error::new(ErrorKind::Encoding, self.lacks(character)))?;
+            if shifted != (code > 0xFF) {
+                shifted = !shifted;
+                bytes.push(if shifted { SHIFT_OUT } else { SHIFT_IN });
+            }
+            if shifted {
+                bytes.push((code >> 8) as u8);
+            }
+            bytes.push(code as u8);
+        }
+        bytes.extend(shifted.then_some(SHIFT_IN));
+        Ok(())
+    }
+
+    /// The message for a character that is not in the page.
+    pub(crate) fn lacks(self, character: char) -> String {
+        format!(
+            "'{character}' (U+{:04X}) is not in code page {self}; change it, or choose a page that has it",
+            u32::from(character)
+        )
+    }
+}
+
+/// The character at the start of `bytes`, if that is valid UTF-8.
+#[inline]
+pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
+    let length = match *bytes.first()? {
+        ascii @ ..0x80 => return Some(ascii.into()),
+        0x80..0xE0 => 2,
+        0xE0..0xF0 => 3,
+        _ => 4,
+    };
+    str::from_utf8(bytes.get(..length)?).ok()?.chars().next()
+}
+
+/// The character at the end of `bytes`, if that is valid UTF-8.
+pub(crate) fn last_char(bytes: &[u8]) -> Option<char> {
+    let tail = &bytes[bytes.len().saturating_sub(4)..];
+    let start = tail.iter().rposition(|&byte| !is_continuation(byte))?;
+    first_char(&tail[start..]).filter(|last| start + last.len_utf8() == tail.len())
+}
+
+/// Whether `at` lies inside a valid UTF-8 character.
+#[inline]
+pub(crate) fn splits_char(bytes: &[u8], at: usize) -> bool {
+    bytes.get(at).is_some_and(|&byte| is_continuation(byte))
+        && (1..=at.min(3)).any(|back| first_char(&bytes[at - back..]).is_some_and(|c| c.len_utf8() > back))
+}
+
+#[inline]
+pub(crate) fn is_continuation(byte: u8) -> bool {
+    byte & 0xC0 == 0x80
+}
+
+#[inline]
+pub(crate) fn push_utf8(character: char, text: &mut Vec<u8>) {
+    text.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+}

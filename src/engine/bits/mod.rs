@@ -1,0 +1,150 @@
+//! The bit-mask finder, for haystacks as short as records are.
+//!
+//! SIMD compares turn each class of the pattern into a stream, with a bit for each byte of the haystack. A row of
+//! markers, one for each position that the pattern can have reached, then passes through the pattern: a byte is a shift
+//! and an AND, a star is an addition, an alternation is an OR. All starts are tried at once, and several records share
+//! one row. The idea is that of Cameron and others' "Bitwise Data Parallelism in Regular Expression Matching" (2014).
+
+mod machine;
+mod mask;
+mod program;
+
+use std::ops::Range;
+
+pub(super) use machine::Workspace;
+pub(super) use program::{Goal, Program};
+
+use super::Candidate;
+use crate::simd::{Kernels, Level, Task};
+use machine::{MOST_WORDS, Machine};
+
+/// The longest haystack that fits in a row.
+pub(super) const LONGEST: usize = 64 * MOST_WORDS - 1;
+
+/// The positions of one haystack that a program marked.
+pub(super) struct Markers {
+    words: [u64; MOST_WORDS],
+    used: usize,
+}
+
+impl Default for Markers {
+    fn default() -> Self {
+        Self { words: [0; _], used: 0 }
+    }
+}
+
+impl Markers {
+    #[inline]
+    pub(super) fn next_from(&self, from: usize) -> Option<usize> {
+        let (mut index, words) = (from / 64, &self.words[..self.used]);
+        let mut word = words.get(index)? & u64::MAX << (from % 64);
+        while word == 0 {
+            index += 1;
+            word = *words.get(index)?;
+        }
+        Some(index * 64 + word.trailing_zeros() as usize)
+    }
+}
+
+impl Program {
+    /// Runs over one haystack. Returns whether any marker is left, or `None` if the program cannot speak of it.
+    #[inline]
+    pub(super) fn mark(
+        &self,
+        level: Level,
+        haystack: &[u8],
+        workspace: &mut Workspace,
+        markers: &mut Markers,
+    ) -> Option<bool> {
+        match haystack.len() / 64 {
+            ..2 => level.run(Mark::<2> { program: self, haystack, workspace, markers }),
+            2..6 => level.run(Mark::<6> { program: self, haystack, workspace, markers }),
+            6..16 => level.run(Mark::<16> { program: self, haystack, workspace, markers }),
+            16..MOST_WORDS => level.run(Mark::<MOST_WORDS> { program: self, haystack, workspace, markers }),
+            _ => None,
+        }
+    }
+
+    /// Appends the windows of `data` that may hold a match. Only the first `reach` bytes of each are looked at.
+    pub(super) fn sift(
+        &self,
+        level: Level,
+        (data, windows): (&[u8], &[Range<usize>]),
+        reach: usize,
+        workspace: &mut Workspace,
+        candidates: &mut Vec<Candidate>,
+    ) {
+        level.run(Sift { program: self, data, windows, reach, workspace, candidates });
+    }
+}
+
+struct Mark<'a, const WORDS: usize> {
+    program: &'a Program,
+    haystack: &'a [u8],
+    workspace: &'a mut Workspace,
+    markers: &'a mut Markers,
+}
+
+impl<const WORDS: usize> Task for Mark<'_, WORDS> {
+    type Output = Option<bool>;
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) -> Option<bool> {
+        let mut machine = Machine::<K, WORDS>::new(kernels, self.workspace);
+        machine.add(self.haystack)?;
+        if self.program.needs_ascii && !machine.beyond_ascii().is_empty() {
+            return None;
+        }
+        let markers = machine.run(self.program);
+        self.markers.words[..WORDS].copy_from_slice(&markers.0);
+        self.markers.used = WORDS;
+        Some(!markers.is_empty())
+    }
+}
+
+struct Sift<'a> {
+    program: &'a Program,
+    data: &'a [u8],
+    windows: &'a [Range<usize>],
+    reach: usize,
+    workspace: &'a mut Workspace,
+    candidates: &'a mut Vec<Candidate>,
+}
+
+impl Task for Sift<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) {
+        let Self { program, data, windows, reach, workspace, candidates } = self;
+        let mut machine = Machine::<K, MOST_WORDS>::new(kernels, workspace);
+        // For each window in the row, the word after its last.
+        let mut ends = [0; MOST_WORDS];
+        let mut first = 0;
+        while first < windows.len() {
+            machine.clear();
+            let mut count = 0;
+            for (window, slot) in windows[first..].iter().zip(&mut ends) {
+                let haystack = &data[window.clone()];
+                let Some(end) = machine.add(&haystack[..haystack.len().min(reach)]) else { break };
+                (*slot, count) = (end, count + 1);
+            }
+            if count == 0 {
+                candidates.push(Candidate { index: first, is_certain: false });
+                first += 1;
+                continue;
+            }
+            let marked = machine.run(program).occupied_words();
+            let unknown = if program.needs_ascii { machine.beyond_ascii().occupied_words() } else { 0 };
+            let mut start = 0;
+            for (index, &end) in (first..).zip(&ends[..if marked | unknown == 0 { 0 } else { count }]) {
+                let words = u64::MAX >> (64 - (end - start)) << start;
+                if (marked | unknown) & words != 0 {
+                    candidates.push(Candidate { index, is_certain: program.is_exact && unknown & words == 0 });
+                }
+                start = end;
+            }
+            first += count;
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! Matching. The engine knows no dialect.
+//!
+//! Three finders say where a match can start: a substring search for a plain literal, bit masks for haystacks as short
+//! as records, and a lazy DFA for the rest. The backtracker then settles the match and its groups.
+
+mod alphabet;
+mod automaton;
+mod backtrack;
+mod bits;
+mod ir;
+mod lower;
+mod outline;
+mod sieve;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use memchr::arch::all::packedpair::HeuristicFrequencyRank;
+use memchr::memmem;
+
+pub(crate) use sieve::{Candidate, Sieve};
+pub(crate) use trace::TraceSink;
+
+use crate::codepage::CodePage;
+use crate::error::{ErrorKind, Result};
+use crate::simd::Level;
+use crate::syntax::{Preference, Tree};
+use alphabet::Alphabet;
+use automaton::Automaton;
+use backtrack::Backtracker;
+use bits::Goal;
+use ir::Ir;
+use outline::Outline;
+use trace::Tracer;
+
+/// The slot of a group that took no part.
+pub(crate) const UNSET: usize = usize::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query {
+    pub(crate) from: usize,
+    pub(crate) anchor: Anchor,
+    /// An empty match at `from` does not count.
+    pub(crate) refuses_empty: bool,
+    pub(crate) wants_groups: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Anchor {
+    None,
+    /// The match starts at `from`.
+    Start,
+    /// It also ends where the haystack does.
+    Both,
+}
+
+/// Which paths a search may take. Tests close some of them, to reach the others.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Paths {
+    /// The instruction set for bit masks, if they are used.
+    bits: Option<Level>,
+    literal: bool,
+    automaton: bool,
+    always_memo: bool,
+}
+
+impl Default for Paths {
+    fn default() -> Self {
+        Self {
+            bits: Some(Level::current()).filter(|level| level.has_vectors()),
+            literal: true,
+            automaton: true,
+            always_memo: false,
+        }
+    }
+}
+
+pub(crate) struct Engine {
+    alphabet: Alphabet,
+    paths: Paths,
+    ir: Ir,
+    outline: Outline,
+    program: backtrack::Program,
+    literal: Option<memmem::Finder<'static>>,
+    bits: Option<BitPrograms>,
+    /// Built on first use, which for most patterns on most records is never.
+    automaton: OnceLock<Option<Automaton>>,
+    tracer: Option<Tracer>,
+    groups: usize,
+    is_anchored: bool,
+    /// An automaton prefers the same match among those at one start.
+    has_usual_preference: bool,
+}
+
+struct BitPrograms {
+    level: Level,
+    any: bits::Program,
+    starts: bits::Program,
+}
+
+/// A search's working memory, for one engine.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    backtrack: backtrack::State,
+    workspace: Option<bits::Workspace>,
+    markers: bits::Markers,
+    caches: Option<automaton::Caches>,
+    /// Whether `markers` holds the current haystack's starts; `None` until that has been tried.
+    has_starts: Option<bool>,
+    /// The bytes of the current haystack that the automaton has read, counting each time.
+    scanned: usize,
+}
+
+impl Scratch {
+    /// Starts on a new haystack. The queries that follow must have one anchor and ever later starts.
+    #[inline]
+    pub(crate) fn begin(&mut self, from: usize) {
+        self.backtrack.begin(from);
+        (self.has_starts, self.scanned) = (None, 0);
+    }
+
+    /// The start and end of each group of the last match, from group 0; more may follow them.
+    #[inline]
+    pub(crate) fn slots(&self) -> &[usize] {
+        &self.backtrack.slots
+    }
+}
+
+impl Engine {
+    pub(crate) fn new(tree: &Tree, page: CodePage, trace: Option<TraceSink>, mut paths: Paths) -> Result<Self> {
+        let alphabet = Alphabet::new(page);
+        let (ir, atoms) = lower::lower(tree, page, trace.is_some());
+        let program = backtrack::Program::compile(&ir, tree.groups, tree.rules)?;
+        let outline = outline::outline(&ir, &alphabet);
+        if trace.is_some() {
+            paths = Paths { bits: None, literal: false, automaton: false, ..paths };
+        }
+        let literal = ir.as_literal().filter(|literal| paths.literal && !literal.is_empty()).map(|literal| {
+            let ranker = Ranker(alphabet.usual_frequencies());
+            memmem::FinderBuilder::new().build_forward_with_ranker(ranker, &literal).into_owned()
+        });
+        let bits = paths.bits.and_then(|level| {
+            let compile = |goal| bits::Program::compile(&outline, &alphabet, goal);
+            Some(BitPrograms { level, any: compile(Goal::Any)?, starts: compile(Goal::Starts)? })
+        });
+        Ok(Self {
+            tracer: trace.map(|sink| Tracer { sink, atoms, page: alphabet.page }),
+            groups: tree.groups,
+            is_anchored: ir.is_anchored(),
+            has_usual_preference: tree.rules.preference == Preference::First && !ir.has_empty_loop(),
+            automaton: OnceLock::new(),
+            alphabet,
+            paths,
+            ir,
+            outline,
+            program,
+            literal,
+            bits,
+        })
+    }
+
+    fn automaton(&self) -> Option<&Automaton> {
+        self.automaton
+            .get_or_init(|| self.paths.automaton.then(|| Automaton::build(&self.outline, &self.alphabet))?)
+            .as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn is_match(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
+        if let Some(literal) = &self.literal {
+            return Ok(literal.find(haystack).is_some());
+        }
+        match self.verdict(haystack, scratch) {
+            Some((is_match, is_exact)) if is_exact || !is_match => Ok(is_match),
+            _ => self.verify(haystack, scratch),
+        }
+    }
+
+    /// Whether a finder thinks that there is a match, and whether it is sure.
+    #[inline]
+    fn verdict(&self, haystack: &[u8], scratch: &mut Scratch) -> Option<(bool, bool)> {
+        if self.is_anchored && haystack.len() <= bits::LONGEST {
+            return None;
+        }
+        if let Some(BitPrograms { level, any, .. }) = &self.bits
+            && let Some(is_match) =
+                any.mark(*level, haystack, scratch.workspace.get_or_insert_default(), &mut scratch.markers)
+        {
+            return Some((is_match, any.is_exact));
+        }
+        let automaton = self.automaton()?;
+        let scan = automaton.scan(scratch.caches.get_or_insert_with(|| automaton.caches()), haystack, 0, true)?;
+        Some((scan.end.is_some(), automaton.is_exact))
+    }
+
+    fn verify(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
+        scratch.begin(0);
+        self.find(haystack, Query { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false }, scratch)
+    }
+
+    /// Leaves the match, if there is one, in the scratch's slots.
+    #[inline]
+    pub(crate) fn find(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
+        if query.anchor != Anchor::None || self.is_anchored && haystack.len() <= bits::LONGEST {
+            return self
+                .backtrack(haystack, query, &mut scratch.backtrack, |from| (from == query.from).then_some(from));
+        }
+        if let Some(literal) = &self.literal {
+            let start = literal.find(&haystack[query.from..]).map(|start| query.from + start);
+            return Ok(start.map(|start| self.report(start..start + literal.needle().len(), scratch)).is_some());
+        }
+        let Scratch { has_starts, workspace, markers, backtrack, .. } = scratch;
+        if let Some(BitPrograms { level, starts, .. }) = &self.bits
+            && *has_starts.get_or_insert_with(|| {
+                starts.mark(*level, haystack, workspace.get_or_insert_default(), markers).is_some()
+            })
+        {
+            return match markers.next_from(query.from) {
+                Some(_) => self.backtrack(haystack, query, backtrack, |from| markers.next_from(from)),
+                None => Ok(false),
+            };
+        }
+        self.find_by_automaton(haystack, query, scratch)
+    }
+
+    fn find_by_automaton(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
+        let (mut earliest, mut exact_span) = (query.from, None);
+        // A scan may read far past its match, and the next one would read that again. The backtracker's memo does not.
+        let has_read_too_much = scratch.scanned > 4 * haystack.len() + 1024;
+        if let Some(automaton) = self.automaton().filter(|_| !has_read_too_much)
+            && let caches = scratch.caches.get_or_insert_with(|| automaton.caches())
+            && let Some(scan) = automaton.scan(caches, haystack, query.from, false)
+        {
+            scratch.scanned += scan.stopped_at - query.from;
+            let Some(end) = scan.end else { return Ok(false) };
+            if let Some(start) = automaton.start_of(caches, haystack, query.from..end) {
+                let is_refused = query.refuses_empty && end == query.from;
+                exact_span = (automaton.is_exact && self.has_usual_preference && !is_refused).then_some(start..end);
+                earliest = start;
+            }
+        }
+        if let Some(span) = exact_span.clone().filter(|_| !query.wants_groups || self.groups == 0) {
+            self.report(span, scratch);
+            return Ok(true);
+        }
+        let next_start = |from: usize| self.program.next_plausible_start(haystack, from.max(earliest));
+        match (self.backtrack(haystack, query, &mut scratch.backtrack, next_start), exact_span) {
+            (Err(error), Some(span)) if error.kind() == ErrorKind::Limit && !self.program.joins_captures() => {
+                scratch.backtrack.slots.resize(2 * (self.groups + 1), UNSET);
+                let found = automaton::captures(&self.ir, &self.alphabet, haystack, span, &mut scratch.backtrack.slots);
+                found.map(|()| true).ok_or(error)
+            }
+            (found, _) => found,
+        }
+    }
+
+    #[inline]
+    fn report(&self, span: Range<usize>, scratch: &mut Scratch) {
+        scratch.backtrack.slots.clear();
+        scratch.backtrack.slots.extend([span.start, span.end]);
+    }
+
+    #[inline]
+    fn backtrack(
+        &self,
+        haystack: &[u8],
+        query: Query,
+        state: &mut backtrack::State,
+        next_start: impl FnMut(usize) -> Option<usize>,
+    ) -> Result<bool> {
+        let (program, alphabet, tracer) = (&self.program, &self.alphabet, self.tracer.as_ref());
+        Backtracker { program, alphabet, haystack, query, tracer, always_memo: self.paths.always_memo }
+            .find(state, next_start)
+    }
+
+    /// Every capture of each group in the last match, in order.
+    pub(crate) fn history(&self, scratch: &Scratch) -> Vec<Vec<Range<usize>>> {
+        scratch.backtrack.history(self.groups)
+    }
+}
+
+/// Tells the substring search which of a page's bytes are rare; its own ranks are those of ASCII text.
+struct Ranker([u32; 256]);
+
+impl HeuristicFrequencyRank for Ranker {
+    fn rank(&self, byte: u8) -> u8 {
+        self.0[usize::from(byte)].min(250) as u8
+    }
+}

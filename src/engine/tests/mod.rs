@@ -1,0 +1,95 @@
+//! Seeded property tests: every path through the engine, on several pages, against the reference matcher.
+
+mod generate;
+mod reference;
+
+use rstest::rstest;
+
+use super::{Paths, Scratch, Sieve};
+use crate::codepage::Form;
+use crate::simd::Level;
+use crate::{CodePage, Regex, RegexBuilder};
+use generate::Case;
+use reference::Groups;
+
+/// The backtracker alone, with and without its memo; the automaton; and bit masks in each instruction set.
+fn every_path() -> Vec<Paths> {
+    let bare = Paths { bits: None, literal: false, automaton: false, always_memo: false };
+    let with_bits = Level::available().into_iter().map(|level| Paths { bits: Some(level), automaton: true, ..bare });
+    let others = [bare, Paths { always_memo: true, ..bare }, Paths { automaton: true, ..bare }, Paths::default()];
+    others.into_iter().chain(with_bits).collect()
+}
+
+struct Sample {
+    text: String,
+    bytes: Vec<u8>,
+    expected: Vec<Groups>,
+}
+
+fn check(regex: &Regex, sample: &Sample) -> Result<(), String> {
+    let (page, bytes) = (regex.code_page(), &sample.bytes[..]);
+    let starts: Vec<usize> = page.character_starts(bytes).collect();
+    let in_characters = |found: crate::Match<'_>| {
+        starts.partition_point(|&at| at < found.start())..starts.partition_point(|&at| at < found.end())
+    };
+    let groups: Vec<Groups> = regex
+        .captures_iter(bytes)
+        .map(|found| found.unwrap().iter().map(|group| group.map(in_characters)).collect())
+        .collect();
+    let spans: Vec<_> = regex.find_iter(bytes).map(|found| Some(in_characters(found.unwrap()))).collect();
+    let is_right = groups == sample.expected
+        && spans.iter().eq(sample.expected.iter().map(|groups| &groups[0]))
+        && regex.is_match(bytes).unwrap() != sample.expected.is_empty();
+    is_right.then_some(()).ok_or_else(|| {
+        format!("on {:?}\nexpected {:?}\n     got {groups:?}\n     and {spans:?}", sample.text, sample.expected)
+    })
+}
+
+/// Sifts the samples as one block of records with nothing between them.
+fn check_sieve(regex: &Regex, samples: &[Sample]) -> Result<(), String> {
+    let (mut data, mut windows, mut candidates) = (Vec::new(), Vec::new(), Vec::new());
+    for sample in samples {
+        windows.push(data.len()..data.len() + sample.bytes.len());
+        data.extend(&sample.bytes);
+    }
+    Sieve::new(regex.engine()).sift(&data, &windows, &mut Scratch::default(), &mut candidates);
+    samples.iter().enumerate().try_for_each(|(index, sample)| {
+        match (candidates.iter().find(|candidate| candidate.index == index), sample.expected.is_empty()) {
+            (None, false) => Err(format!("the sieve lost {:?}", sample.text)),
+            (Some(candidate), true) if candidate.is_certain => Err(format!("the sieve let through {:?}", sample.text)),
+            _ => Ok(()),
+        }
+    })
+}
+
+#[rstest]
+fn every_path_agrees_with_the_reference(
+    #[values("soul")] dialect: &'static str,
+    #[values("037", "1047,swaplfnl", "273", "latin1", "utf-8", "1399")] page: CodePage,
+) {
+    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let cases = setting("EBREX_TEST_CASES", 600);
+    let mut random =
+        fastrand::Rng::with_seed(setting("EBREX_TEST_SEED", 0) + page.name().bytes().map(u64::from).sum::<u64>());
+    let (mut dice, mut checked, mut matched) = (|sides| random.usize(..sides), 0, 0);
+    for _ in 0..cases {
+        let case = Case::new(dialect, &mut dice);
+        let sample = |text: Vec<char>| {
+            let (expected, text) = (case.expected(&text)?, String::from_iter(text));
+            Some(Sample { bytes: page.encode(&text).unwrap(), text, expected })
+        };
+        let samples: Vec<Sample> = (0..8).map(|_| generate::text(&mut dice)).filter_map(sample).collect();
+        checked += samples.len() as u64;
+        matched += samples.iter().filter(|sample| !sample.expected.is_empty()).count() as u64;
+        for paths in every_path() {
+            let builder =
+                RegexBuilder::new(page).dialect(dialect.parse().unwrap()).options(case.options.parse().unwrap());
+            let regex = RegexBuilder { paths, ..builder }.build(&case.pattern).unwrap();
+            let sifted = if page.form() == Form::Shifted { Ok(()) } else { check_sieve(&regex, &samples) };
+            if let Err(why) = samples.iter().try_for_each(|sample| check(&regex, sample)).and(sifted) {
+                panic!("{} with options {:?} by {paths:?}\n{why}", case.pattern, case.options);
+            }
+        }
+    }
+    assert!(checked > 6 * cases && matched > 2 * cases && matched < checked - cases, "{matched} of {checked} matched");
+}

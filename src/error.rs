@@ -1,0 +1,282 @@
+//! The one error type: a cause, the place, and the fix.
+
+use std::fmt::{self, Write as _};
+use std::io;
+use std::ops::Range;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A pattern is invalid: SOUL's `InvalidRegex`.
+    Pattern,
+    /// A replacement string is invalid.
+    Replacement,
+    /// An option or argument is unknown, out of range or at odds with another.
+    Argument,
+    /// A code page is unknown, or its table is invalid.
+    CodePage,
+    /// A byte or a character has no counterpart in the code page.
+    Encoding,
+    /// The data does not divide into records as it was said to.
+    Framing,
+    /// A copybook is invalid or uses something that is not supported.
+    Copybook,
+    /// A value is malformed, or does not fit its field or record.
+    Data,
+    /// A pattern has no equivalent in the other engine.
+    Untranslatable,
+    /// A stated limit was passed, such as a search's step budget.
+    Limit,
+    /// Reading or writing failed.
+    Io,
+}
+
+/// What went wrong, and where.
+///
+/// Its `Display` form is the whole message. For a pattern it underlines the spot:
+///
+/// ```
+/// let error = ebrex::Regex::new(r"AB\x41", "037".parse()?).unwrap_err();
+/// assert_eq!(error.kind(), ebrex::ErrorKind::Pattern);
+/// assert_eq!(error.position(), Some(4));
+/// assert!(error.to_string().ends_with("    AB\\x41\n      ^^"));
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+#[doc(alias = "InvalidRegex")]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    description: String,
+    file: Option<String>,
+    line: Option<u64>,
+    column: Option<usize>,
+    record: Option<u64>,
+    field: Option<String>,
+    offset: Option<u64>,
+    spot: Option<Spot>,
+    io: Option<io::ErrorKind>,
+}
+
+/// A place in a pattern or replacement, in characters.
+#[derive(Debug)]
+struct Spot {
+    text: Vec<char>,
+    underline: Range<usize>,
+    position: usize,
+}
+
+impl Error {
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause and the fix, without the place: `InvalidRegex`'s `Description`. The wording may change.
+    #[doc(alias = "Description")]
+    pub fn description(&self) -> &str {
+        &self.0.description
+    }
+
+    /// The 1-based character of the pattern or replacement that was being read when the fault was noticed:
+    /// `InvalidRegex`'s `Position`. It is the length plus 1 for a fault at the end.
+    #[doc(alias = "Position")]
+    pub fn position(&self) -> Option<usize> {
+        self.0.spot.as_ref().map(|spot| spot.position)
+    }
+
+    /// The name of the file at fault.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The 1-based line of a text file.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The 1-based column of that line.
+    pub fn column(&self) -> Option<usize> {
+        self.0.column
+    }
+
+    /// The 1-based number of the record.
+    pub fn record(&self) -> Option<u64> {
+        self.0.record
+    }
+
+    /// The name of the copybook field.
+    pub fn field(&self) -> Option<&str> {
+        self.0.field.as_deref()
+    }
+
+    /// The 0-based byte offset in the file, or in the bytes that were passed.
+    pub fn offset(&self) -> Option<u64> {
+        self.0.offset
+    }
+
+    /// The system's reason for an [`ErrorKind::Io`].
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.0.io
+    }
+
+    pub(crate) fn new(kind: ErrorKind, description: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            description: description.into(),
+            file: None,
+            line: None,
+            column: None,
+            record: None,
+            field: None,
+            offset: None,
+            spot: None,
+            io: None,
+        }))
+    }
+
+    pub(crate) fn argument(description: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Argument, description)
+    }
+
+    pub(crate) fn limit(description: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, description)
+    }
+
+    pub(crate) fn data(description: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Data, description)
+    }
+
+    pub(crate) fn io(action: &str, cause: &io::Error) -> Self {
+        let mut error = Self::new(ErrorKind::Io, format!("cannot {action}: {cause}"));
+        error.0.io = Some(cause.kind());
+        error
+    }
+
+    pub(crate) fn writing(cause: io::Error) -> Self {
+        Self::io("write the output", &cause)
+    }
+
+    /// Names the file, unless an inner step has named another.
+    pub(crate) fn in_file(mut self, name: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| name.to_string());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn at_column(mut self, column: usize) -> Self {
+        self.0.column = Some(column);
+        self
+    }
+
+    pub(crate) fn at_record(mut self, number: u64) -> Self {
+        self.0.record = Some(number);
+        self
+    }
+
+    pub(crate) fn in_field(mut self, name: &str) -> Self {
+        self.0.field.get_or_insert_with(|| name.to_owned());
+        self
+    }
+
+    pub(crate) fn at_offset(mut self, offset: u64) -> Self {
+        self.0.offset = Some(offset);
+        self
+    }
+
+    /// Makes an offset that counted from the start of a piece count from the start of what holds the piece.
+    pub(crate) fn offset_by(self, start: usize) -> Self {
+        let offset = self.offset().unwrap_or(0) + start as u64;
+        self.at_offset(offset)
+    }
+
+    pub(crate) fn at_spot(mut self, text: Vec<char>, underline: Range<usize>, position: usize) -> Self {
+        self.0.spot = Some(Spot { text, underline, position });
+        self
+    }
+
+    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.0.description = format!("{}; {hint}", self.0.description);
+        self
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        Self::io("read or write", &cause)
+    }
+}
+
+impl fmt::Display for Details {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = String::new();
+        match (&self.file, self.line, self.column) {
+            (Some(file), Some(line), Some(column)) => write!(text, "{file}:{line}:{column}: ")?,
+            (Some(file), ..) => write!(text, "{file}: ")?,
+            (None, ..) => {}
+        }
+        let has_line_prefix = self.file.is_some() && self.column.is_some();
+        let places = [
+            self.line.filter(|_| !has_line_prefix).map(|line| format!("line {line}")),
+            self.column.filter(|_| !has_line_prefix).map(|column| format!("column {column}")),
+            self.record.map(|record| format!("record {record}")),
+            self.field.as_ref().map(|field| format!("field {field}")),
+            self.offset.map(|offset| format!("offset {offset}")),
+        ];
+        let places: Vec<String> = places.into_iter().flatten().collect();
+        if !places.is_empty() {
+            write!(text, "{}: ", places.join(", "))?;
+        }
+        f.write_str(&printable(&(text + &self.description)))?;
+        self.spot.as_ref().map_or(Ok(()), |spot| spot.fmt(f))
+    }
+}
+
+impl fmt::Display for Spot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const CONTEXT: usize = 50;
+        let start = self.underline.start.min(self.text.len());
+        let end = self.underline.end.clamp(start, self.text.len()).min(start + CONTEXT);
+        let (first, last) = (start.saturating_sub(CONTEXT), (end + CONTEXT).min(self.text.len()));
+        let show = |range: Range<usize>| printable(&String::from_iter(&self.text[range]));
+        let before = format!("{}{}", if first > 0 { "..." } else { "" }, show(first..start));
+        let (marked, after) = (show(start..end), show(end..last));
+        writeln!(f, "\n    {before}{marked}{after}{}", if last < self.text.len() { "..." } else { "" })?;
+        write!(f, "    {}{}", " ".repeat(before.chars().count()), "^".repeat(marked.chars().count().max(1)))
+    }
+}
+
+/// Text in which control characters are spelled `\xHH`, so that it cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character.is_control() {
+            true => shown += &format!("\\x{:02X}", u32::from(character)),
+            false => shown.push(character),
+        }
+    }
+    shown
+}
+
+/// Bytes as mainframe listings show them: `X'C1C2'`.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    const MOST: usize = 40;
+    let digits: String = bytes.iter().take(MOST).map(|byte| format!("{byte:02X}")).collect();
+    format!("X'{digits}{}'", if bytes.len() > MOST { "..." } else { "" })
+}
+
+/// A count with its noun: `1 byte`, `2 bytes`.
+pub(crate) fn counted<N: fmt::Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == N::from(1) { "" } else { "s" })
+}

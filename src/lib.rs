@@ -1,0 +1,41 @@
+//! Model 204 SOUL regular expressions on EBCDIC bytes, and exact searching, rewriting and conversion of mainframe
+//! extracts.
+//!
+//! ```
+//! use ebrex::{CodePage, Regex, soul};
+//!
+//! let page: CodePage = "037".parse()?;
+//! let record = page.encode("ABC-1042 4859452612877065")?;
+//!
+//! let account = Regex::new(r"[A-Z]{3}-\d+", page)?;
+//! assert_eq!(account.find(&record)?.unwrap().range(), 0..8);
+//!
+//! let masked = soul::regex_replace(&record, r"\d{12}(\d{4})", "************$1", "G", page)?;
+//! assert_eq!(page.decode(&masked)?, "ABC-1042 ************7065");
+//! # Ok::<(), ebrex::Error>(())
+//! ```
+
+pub mod batch;
+pub mod port;
+pub mod record;
+pub mod soul;
+
+mod byte_set;
+mod case;
+mod codepage;
+mod engine;
+mod error;
+mod json;
+mod limits;
+mod options;
+mod regex;
+mod simd;
+mod syntax;
+mod text_file;
+
+pub use codepage::CodePage;
+pub use error::{Error, ErrorKind, Result};
+pub use options::{Dialect, Options, Release};
+pub use regex::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Replacement, Split};
+pub use syntax::{AsSource, Source};
+pub use text_file::TextFile;

@@ -1,0 +1,19 @@
+//! The stated limits, which docs/limits.md lists.
+
+/// Characters in a pattern, or in all of the patterns of one search.
+pub(crate) const PATTERN_LENGTH: usize = 1_000_000;
+/// Groups, classes, macros and stacked quantifiers inside one another. It bounds all recursion over a pattern.
+pub(crate) const PATTERN_NESTING: usize = 100;
+/// Ranges of characters in all of a pattern's classes.
+pub(crate) const CLASS_RANGES: usize = 4_000_000;
+/// Instructions in a compiled pattern, in which counted repeats of groups are written out.
+pub(crate) const PROGRAM_SIZE: usize = 1_000_000;
+/// The budget of a search with back references is these steps, and `SEARCH_STEPS_PER_BYTE` for each input byte.
+pub(crate) const SEARCH_STEPS: u64 = 20_000_000;
+pub(crate) const SEARCH_STEPS_PER_BYTE: u64 = 100;
+/// Bytes for each of a search's stack and its table of visited states.
+pub(crate) const SEARCH_MEMORY: usize = 256 << 20;
+/// Bytes in a record, or in a line of a text file.
+pub(crate) const RECORD_LENGTH: usize = 128 << 20;
+/// Bytes in a text file that is read whole: a copybook, a code page table, SOUL source or a list of patterns.
+pub(crate) const TEXT_FILE_SIZE: usize = 16 << 20;

@@ -1,0 +1,5 @@
+//! Tools for checking a port.
+
+mod eval;
+
+pub use eval::eval;

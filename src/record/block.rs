@@ -1,0 +1,119 @@
+//! A stretch of the input that holds whole records: the unit of reading, and of work for a thread.
+
+use std::ops::Range;
+
+use super::Framing;
+use super::descriptor::{BlockHeader, DESCRIPTOR};
+use crate::error::Error;
+
+/// All ranges index `buffer`.
+#[derive(Default)]
+pub(crate) struct Block {
+    /// The input's bytes and, after them, the joined data of its spanned records.
+    pub(super) buffer: Vec<u8>,
+    /// The input's bytes that these records came from.
+    pub(super) raw: Range<usize>,
+    /// The file offset of `raw.start`.
+    pub(super) offset: u64,
+    /// The end of what is in use in `buffer`.
+    pub(super) end: usize,
+    /// Any of the file header that is being passed over.
+    pub(super) header: Range<usize>,
+    pub(crate) records: Vec<Range<usize>>,
+    /// The 1-based number of the first record.
+    pub(super) first_number: u64,
+    /// With blocks or spanning: each record's segments, and the index of its first.
+    pub(super) segments: Vec<Segment>,
+    pub(super) first_segments: Vec<usize>,
+    pub(crate) framing: Framing,
+    pub(super) blocking: Blocking,
+    pub(super) warnings: Vec<String>,
+    /// What is wrong with the input after these records.
+    pub(super) fault: Option<Error>,
+    pub(super) is_last: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Segment {
+    pub(super) data: Range<usize>,
+    /// The descriptor of the block that it is the first in.
+    pub(super) opens: Option<BlockHeader>,
+}
+
+/// What the input's blocks have been like so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Blocking {
+    pub(super) count: u64,
+    pub(super) largest: usize,
+    pub(super) has_several_records: bool,
+}
+
+impl Block {
+    pub(crate) fn data(&self) -> &[u8] {
+        &self.buffer[..self.end]
+    }
+
+    pub(crate) fn header(&self) -> &[u8] {
+        &self.buffer[self.header.clone()]
+    }
+
+    #[inline]
+    pub(crate) fn record(&self, index: usize) -> &[u8] {
+        &self.buffer[self.records[index].clone()]
+    }
+
+    pub(crate) fn number(&self, index: usize) -> u64 {
+        self.first_number + index as u64
+    }
+
+    /// How much of the input has been read when this block has.
+    pub(super) fn end_offset(&self) -> u64 {
+        self.offset_of(self.raw.end)
+    }
+
+    pub(super) fn offset_of(&self, position: usize) -> u64 {
+        self.offset + (position - self.raw.start) as u64
+    }
+
+    pub(super) fn segments_of(&self, index: usize) -> &[Segment] {
+        let first = |index: usize| self.first_segments.get(index).copied().unwrap_or(self.segments.len());
+        &self.segments[first(index)..first(index + 1)]
+    }
+
+    /// Where a byte of a record lies in the file.
+    pub(crate) fn file_offset(&self, index: usize, mut within: usize) -> u64 {
+        let Some((last, others)) = self.segments_of(index).split_last() else {
+            return self.offset_of(self.records[index].start + within);
+        };
+        for segment in others {
+            if within < segment.data.len() {
+                return self.offset_of(segment.data.start + within);
+            }
+            within -= segment.data.len();
+        }
+        self.offset_of(last.data.start + within)
+    }
+
+    /// Where a record's first descriptor lies in the file, or the record itself if it has none.
+    pub(super) fn start_offset(&self, index: usize) -> u64 {
+        match (self.segments_of(index).first(), self.framing) {
+            (Some(first), _) => {
+                self.offset_of(first.data.start - DESCRIPTOR * (1 + usize::from(first.opens.is_some())))
+            }
+            (None, Framing::Variable(_)) => self.offset_of(self.records[index].start - DESCRIPTOR),
+            (None, _) => self.offset_of(self.records[index].start),
+        }
+    }
+
+    /// The bytes that end a line.
+    pub(super) fn line_end(&self, index: usize) -> &[u8] {
+        &self.buffer[self.records[index].end..self.records.get(index + 1).map_or(self.raw.end, |next| next.start)]
+    }
+
+    /// Gives an error its record, and turns its offset within that record into one in the file.
+    #[cold]
+    pub(crate) fn place(&self, index: usize, error: Error) -> Error {
+        let offset = self.file_offset(index, error.offset().unwrap_or(0) as usize);
+        error.at_record(self.number(index)).at_offset(offset)
+    }
+}

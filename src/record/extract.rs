@@ -1,0 +1,254 @@
+//! An input and its format.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use super::block::Block;
+use super::framer::{Framer, HEADROOM};
+use super::{CHUNK, Format};
+use crate::error::{Error, Result};
+
+/// A file or stream of records, ready to be read once: a record at a time, or by one of the [`batch`](crate::batch) jobs.
+pub struct Extract<'a> {
+    pub(super) source: Source<'a>,
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) threads: usize,
+    pub(super) observers: Observers<'a>,
+}
+
+pub(super) enum Source<'a> {
+    File(Region),
+    Stream(Box<dyn Read + Send + 'a>),
+}
+
+/// Part of a regular file. Threads read their chunks of it at the same time.
+pub(super) struct Region {
+    pub(super) file: File,
+    pub(super) bytes: Range<u64>,
+    /// The file's size when it was opened.
+    pub(super) size: u64,
+}
+
+type OnWarning<'a> = Box<dyn FnMut(&str) + Send + 'a>;
+
+#[derive(Default)]
+pub(super) struct Observers<'a> {
+    on_warning: Option<OnWarning<'a>>,
+    on_progress: Option<Box<dyn FnMut(u64) + Send + 'a>>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Extract<'static> {
+    /// Opens a file, a device or a named pipe.
+    pub fn open(path: impl AsRef<Path>, format: &Format) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        let file = File::open(path).map_err(|cause| Error::io("open it", &cause).in_file(&name))?;
+        Self::from_file(file, name, format)
+    }
+
+    /// Reads an open file from its current position. `name` is what errors call it.
+    pub fn from_file(mut file: File, name: impl Into<String>, format: &Format) -> Result<Self> {
+        let name = name.into();
+        let metadata = file.metadata().map_err(|cause| read_error(&cause).in_file(&name))?;
+        let source = match file.stream_position() {
+            Ok(start) if metadata.is_file() => {
+                Source::File(Region { file, bytes: start..u64::MAX, size: metadata.len() })
+            }
+            _ => Source::Stream(Box::new(file)),
+        };
+        Ok(Self::with_source(source, name, format))
+    }
+}
+
+impl<'a> Extract<'a> {
+    /// Reads from any source, which needs no buffer of its own. `name` is what errors call it.
+    pub fn new(reader: impl Read + Send + 'a, name: impl Into<String>, format: &Format) -> Self {
+        Self::with_source(Source::Stream(Box::new(reader)), name.into(), format)
+    }
+
+    fn with_source(source: Source<'a>, name: String, format: &Format) -> Self {
+        Self { source, name, format: format.clone(), threads: 0, observers: Observers::default() }
+    }
+
+    /// The most worker threads that a job uses; 0, the default, is one for each core. The output does not depend on it.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Passes on each warning when it arises. A job's [`Summary`](crate::batch::Summary) lists them as well.
+    #[must_use]
+    pub fn on_warning(mut self, observer: impl FnMut(&str) + Send + 'a) -> Self {
+        self.observers.on_warning = Some(Box::new(observer));
+        self
+    }
+
+    /// Reports how many bytes have been dealt with, every few hundred kilobytes.
+    #[must_use]
+    pub fn on_progress(mut self, observer: impl FnMut(u64) + Send + 'a) -> Self {
+        self.observers.on_progress = Some(Box::new(observer));
+        self
+    }
+
+    /// The number of bytes to read, if the source is a regular file.
+    pub fn size(&self) -> Option<u64> {
+        match &self.source {
+            Source::File(region) => Some(region.size.min(region.bytes.end).saturating_sub(region.bytes.start)),
+            Source::Stream(_) => None,
+        }
+    }
+
+    /// Reads it a record at a time, on this thread.
+    pub fn records(self) -> Result<Records<'a>> {
+        let framer = self.framer()?;
+        Ok(Records { extract: self, framer, block: Block::default(), chunks: 0, next: 0 })
+    }
+
+    pub(super) fn framer(&self) -> Result<Framer> {
+        Framer::new(&self.format, self.size())
+    }
+}
+
+impl fmt::Debug for Extract<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Extract").field("name", &self.name).field("format", &self.format).finish_non_exhaustive()
+    }
+}
+
+impl Observers<'_> {
+    pub(super) fn notify(&mut self, name: &str, block: &mut Block) {
+        for warning in block.warnings.drain(..) {
+            let warning = crate::error::printable(&format!("{name}: {warning}"));
+            self.on_warning.iter_mut().for_each(|observer| observer(&warning));
+            self.warnings.push(warning);
+        }
+        self.on_progress.iter_mut().for_each(|observer| observer(block.end_offset()));
+    }
+}
+
+impl Source<'_> {
+    /// Reads the chunk of this number, which must be the next one if the source is a stream.
+    pub(super) fn read(&mut self, index: u64, size: usize, block: &mut Block) {
+        match self {
+            Self::File(region) => region.read(index, size, block),
+            Self::Stream(reader) => fill(block, size, |room, _| reader.read(room)),
+        }
+    }
+}
+
+impl Region {
+    pub(super) fn read(&self, index: u64, size: usize, block: &mut Block) {
+        let start = self.bytes.start + index * size as u64;
+        fill(block, size, |room, filled| {
+            let offset = start + filled as u64;
+            let wanted = self.bytes.end.saturating_sub(offset).min(room.len() as u64) as usize;
+            match self.file.read_at(&mut room[..wanted], offset)? {
+                0 if self.file.metadata()?.len() < self.size => {
+                    Err(io::Error::other("it shrank while it was being read"))
+                }
+                count => Ok(count),
+            }
+        });
+    }
+}
+
+/// Chunks are always filled, so that nothing depends on how a pipe happens to deliver the data.
+fn fill(block: &mut Block, size: usize, mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>) {
+    if block.buffer.len() < HEADROOM + size {
+        match block.buffer.is_empty() {
+            // Fresh zeroed pages cost nothing until they are used, which matters for a small file.
+            true => block.buffer = vec![0; HEADROOM + size],
+            false => block.buffer.resize(HEADROOM + size, 0),
+        }
+    }
+    (block.raw, block.fault, block.is_last) = (HEADROOM..HEADROOM, None, false);
+    while block.raw.len() < size && !block.is_last {
+        match read(&mut block.buffer[block.raw.end..HEADROOM + size], block.raw.len()) {
+            Ok(count) => (block.raw.end, block.is_last) = (block.raw.end + count, count == 0),
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => (block.fault, block.is_last) = (Some(read_error(&cause)), true),
+        }
+    }
+}
+
+fn read_error(cause: &io::Error) -> Error {
+    Error::io("read it", cause)
+}
+
+/// Reads an [`Extract`] a record at a time. Each record borrows the reader's buffer, so this is not an `Iterator`.
+pub struct Records<'a> {
+    extract: Extract<'a>,
+    framer: Framer,
+    block: Block,
+    chunks: u64,
+    next: usize,
+}
+
+impl Records<'_> {
+    /// The next record. After damaged framing it gives one error, and then the end.
+    pub fn next_record(&mut self) -> Result<Option<Record<'_>>> {
+        let Self { extract, framer, block, chunks, next } = self;
+        while *next == block.records.len() {
+            if block.is_last {
+                return block.fault.take().map_or(Ok(None), |fault| Err(fault.in_file(&extract.name)));
+            }
+            extract.source.read(*chunks, CHUNK, block);
+            framer.frame(block);
+            extract.observers.notify(&extract.name, block);
+            (*chunks, *next) = (*chunks + 1, 0);
+        }
+        *next += 1;
+        Ok(Some(Record { block, index: *next - 1 }))
+    }
+
+    /// The warnings so far, such as that the data does not look like its code page.
+    pub fn warnings(&self) -> &[String] {
+        &self.extract.observers.warnings
+    }
+}
+
+impl fmt::Debug for Records<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Records").field(&self.extract).finish()
+    }
+}
+
+/// One record, with any segments joined.
+#[derive(Clone, Copy)]
+pub struct Record<'r> {
+    pub(super) block: &'r Block,
+    pub(super) index: usize,
+}
+
+impl<'r> Record<'r> {
+    /// Its data, without descriptors or a line end.
+    pub fn bytes(&self) -> &'r [u8] {
+        self.block.record(self.index)
+    }
+
+    /// Its number, from 1.
+    pub fn number(&self) -> u64 {
+        self.block.number(self.index)
+    }
+
+    /// Where its data starts in the file.
+    pub fn offset(&self) -> u64 {
+        self.offset_of(0)
+    }
+
+    /// Where one of its bytes lies in the file, allowing for the descriptors between segments.
+    pub fn offset_of(&self, byte: usize) -> u64 {
+        self.block.file_offset(self.index, byte.min(self.bytes().len()))
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Record").field("number", &self.number()).field("bytes", &self.bytes()).finish()
+    }
+}

@@ -1,0 +1,211 @@
+//! What the user says about a file, and the framing that follows from it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Rdw;
+use crate::codepage::CodePage;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::options::named;
+
+/// A record format. Parse one from its z/OS name, in any case and with or without a final `A` or `M`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Recfm {
+    /// `F` or `FB`: records of one length, end to end.
+    Fixed,
+    /// `V`: a descriptor before each record, and one record in each block if there are blocks.
+    Variable,
+    /// `VB`: as `V`, with several records in a block. The two are read alike.
+    VariableBlocked,
+    /// `VS`: as `V`, and a record may be cut into segments.
+    Spanned,
+    /// `VBS`: as `VS`, with several segments in a block. The two are read alike.
+    SpannedBlocked,
+    /// `lines`: each ends with X'15' or X'25', or with LF on an ASCII page, after an optional CR.
+    Lines,
+    /// `stream`: the whole file is one record.
+    Stream,
+}
+
+const RECFM_NAMES: [(&str, Recfm); 10] = [
+    ("F", Recfm::Fixed),
+    ("FB", Recfm::Fixed),
+    ("FS", Recfm::Fixed),
+    ("FBS", Recfm::Fixed),
+    ("V", Recfm::Variable),
+    ("VB", Recfm::VariableBlocked),
+    ("VS", Recfm::Spanned),
+    ("VBS", Recfm::SpannedBlocked),
+    ("lines", Recfm::Lines),
+    ("stream", Recfm::Stream),
+];
+
+impl FromStr for Recfm {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let choose = |name| crate::options::choose("record format", name, &RECFM_NAMES);
+        // A and M mark a printer control character, which is the record's first byte like any other.
+        let plain = name.strip_suffix(['A', 'a', 'M', 'm']).filter(|plain| plain.len() <= 3);
+        plain.and_then(|plain| choose(plain).ok()).map_or_else(|| choose(name), Ok)
+    }
+}
+
+impl fmt::Display for Recfm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(RECFM_NAMES.iter().find(|(_, recfm)| recfm == self).map_or("", |(name, _)| name))
+    }
+}
+
+/// Whether variable records lie in blocks, each with its own descriptor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Bdw {
+    /// The start of the data decides when reading. None are written.
+    #[default]
+    Auto,
+    /// They do.
+    Yes,
+    /// They do not.
+    No,
+}
+
+named!(Bdw, "--bdw setting", "auto" => Self::Auto, "yes" => Self::Yes, "no" => Self::No);
+
+/// How a file is written: its code page and its framing. Each method is the command line option of the same name.
+#[derive(Clone, Debug)]
+pub struct Format {
+    pub(crate) page: CodePage,
+    pub(crate) recfm: Option<Recfm>,
+    pub(crate) lrecl: Option<usize>,
+    pub(crate) rdw: Option<Rdw>,
+    pub(crate) bdw: Bdw,
+    pub(crate) blksize: Option<usize>,
+    pub(crate) skip_bytes: u64,
+}
+
+impl Format {
+    /// A format with no framing yet. Reading it is an error that says what to give.
+    pub fn new(page: CodePage) -> Self {
+        Self { page, recfm: None, lrecl: None, rdw: None, bdw: Bdw::Auto, blksize: None, skip_bytes: 0 }
+    }
+
+    /// The record format.
+    #[must_use]
+    pub fn recfm(self, recfm: Recfm) -> Self {
+        Self { recfm: Some(recfm), ..self }
+    }
+
+    /// The record length; alone, it means fixed records. For variable ones it is the most that is written, with the
+    /// 4-byte descriptor, as on z/OS.
+    #[must_use]
+    pub fn lrecl(self, length: usize) -> Self {
+        Self { lrecl: Some(length), ..self }
+    }
+
+    /// The style of the record descriptors; alone, it means variable records.
+    #[must_use]
+    pub fn rdw(self, style: Rdw) -> Self {
+        Self { rdw: Some(style), ..self }
+    }
+
+    /// Whether there are block descriptors.
+    #[must_use]
+    pub fn bdw(self, bdw: Bdw) -> Self {
+        Self { bdw, ..self }
+    }
+
+    /// The largest block to write, with its descriptor. By default it is the input's largest when a file is rewritten,
+    /// and 32760 otherwise.
+    #[must_use]
+    pub fn blksize(self, size: usize) -> Self {
+        Self { blksize: Some(size), ..self }
+    }
+
+    /// The length of a file header to pass over.
+    #[must_use]
+    pub fn skip_bytes(self, count: u64) -> Self {
+        Self { skip_bytes: count, ..self }
+    }
+
+    /// The code page.
+    pub fn code_page(&self) -> CodePage {
+        self.page
+    }
+
+    /// The framing that the options name, if they name one. Under `Bdw::Auto` it has no blocks yet.
+    pub(crate) fn framing(&self) -> Result<Option<Framing>> {
+        if let Some(length) = self.lrecl.filter(|length| !(1..=limits::RECORD_LENGTH).contains(length)) {
+            return Err(Error::argument(format!(
+                "--lrecl {length} is not from 1 to the limit of {}",
+                limits::RECORD_LENGTH
+            )));
+        }
+        if let Some(size) = self.blksize.filter(|size| !(9..=LARGEST_BLOCK).contains(size)) {
+            return Err(Error::argument(format!("--blksize {size} is not from 9 to {LARGEST_BLOCK}")));
+        }
+        let has_descriptors = self.rdw.is_some() || self.bdw == Bdw::Yes;
+        let implied = if has_descriptors { Some(Recfm::VariableBlocked) } else { self.lrecl.map(|_| Recfm::Fixed) };
+        let Some(recfm) = self.recfm.or(implied) else { return Ok(None) };
+        let variable = |is_spanned| {
+            Framing::Variable(Variable {
+                rdw: self.rdw.unwrap_or_default(),
+                has_blocks: self.bdw == Bdw::Yes,
+                is_spanned,
+            })
+        };
+        let framing = match recfm {
+            Recfm::Fixed => {
+                Framing::Fixed(self.lrecl.ok_or_else(|| Error::argument("--recfm F needs --lrecl or --copybook"))?)
+            }
+            Recfm::Variable | Recfm::VariableBlocked => variable(false),
+            Recfm::Spanned | Recfm::SpannedBlocked => variable(true),
+            Recfm::Lines => Framing::Lines,
+            Recfm::Stream => Framing::Stream,
+        };
+        match framing {
+            Framing::Variable(Variable { rdw, has_blocks, is_spanned })
+                if rdw != Rdw::Ibm && (has_blocks || is_spanned) =>
+            {
+                Err(Error::argument(format!(
+                    "--rdw {rdw} has neither blocks nor segments; use --recfm V without --bdw"
+                )))
+            }
+            Framing::Lines | Framing::Stream if self.lrecl.is_some() => {
+                Err(Error::argument(format!("--recfm {recfm} has no record length; leave out --lrecl")))
+            }
+            Framing::Variable(_) => Ok(Some(framing)),
+            _ if has_descriptors => {
+                Err(Error::argument(format!("--recfm {recfm} has no descriptors; leave out --rdw and --bdw")))
+            }
+            _ => Ok(Some(framing)),
+        }
+    }
+}
+
+/// The largest block, and so the largest record with its descriptor, that z/OS writes to disk.
+pub(super) const LARGEST_BLOCK: usize = 32760;
+
+pub(super) const NO_FRAMING: &str = "nothing says how the data divides into records; give --lrecl N for fixed records, \
+    --recfm V, VB, VS or VBS for variable ones, --recfm lines, --recfm stream, or --copybook";
+
+/// A framing with nothing left open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Framing {
+    Fixed(usize),
+    Variable(Variable),
+    Lines,
+    #[default]
+    Stream,
+    /// A stream in pieces of whole characters, for work that does not care where they are cut.
+    Pieces,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Variable {
+    pub(crate) rdw: Rdw,
+    pub(crate) has_blocks: bool,
+    pub(crate) is_spanned: bool,
+}

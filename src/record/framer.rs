@@ -1,0 +1,209 @@
+//! Cuts the input, a chunk at a time and in order, into blocks of whole records.
+
+use super::block::Block;
+use super::diagnose;
+use super::format::NO_FRAMING;
+use super::survey::Head;
+use super::variable::{BlockEvidence, Fault, Position, block_evidence};
+use super::{Bdw, Format, Framing, Rdw};
+use crate::codepage::{Form, SHIFT_OUT, ends_shifted, is_continuation};
+use crate::error::{Error, ErrorKind, Result, counted, hex};
+use crate::limits;
+
+/// The room before a chunk in its buffer, where the unfinished record of the chunk before it goes.
+pub(super) const HEADROOM: usize = 64 << 10;
+
+pub(super) struct Framer {
+    format: Format,
+    pub(super) framing: Option<Framing>,
+    /// The start of the data. Once it has been seen, `framing` is settled.
+    pub(super) head: Option<Head>,
+    size: Option<u64>,
+    to_skip: u64,
+    /// The bytes since the last whole record, and their offset in the file.
+    carry: Vec<u8>,
+    pub(super) offset: u64,
+    /// A long record is not looked at again until `carry` has grown to this length, which keeps reading it linear.
+    wait_for: usize,
+    pub(super) next_number: u64,
+    pub(super) position: Position,
+    has_ended: bool,
+}
+
+impl Framer {
+    pub(super) fn new(format: &Format, size: Option<u64>) -> Result<Self> {
+        Ok(Self {
+            format: format.clone(),
+            framing: format.framing()?,
+            head: None,
+            size: size.map(|size| size.saturating_sub(format.skip_bytes)),
+            to_skip: format.skip_bytes,
+            carry: Vec::new(),
+            offset: 0,
+            wait_for: Head::LENGTH,
+            next_number: 1,
+            position: Position::default(),
+            has_ended: false,
+        })
+    }
+
+    /// Reads on from the middle of a file whose framing is known.
+    pub(super) fn resume(&mut self, framing: Framing, offset: u64, next_number: u64, block_left: usize) {
+        (self.framing, self.head, self.to_skip) = (Some(framing), Some(Head::default()), 0);
+        (self.offset, self.next_number, self.position.block_left) = (offset, next_number, block_left);
+    }
+
+    /// Finds the records that end in the chunk which has been read into `block.raw`.
+    pub(super) fn frame(&mut self, block: &mut Block) {
+        block.records.clear();
+        block.segments.clear();
+        block.first_segments.clear();
+        (block.first_number, block.offset, block.header) = (self.next_number, self.offset, 0..0);
+        if std::mem::replace(&mut self.has_ended, true) || block.fault.is_some() {
+            block.is_last = true;
+            return;
+        }
+        if let Err(error) = self.find_records(block) {
+            (block.fault, block.is_last) = (Some(error), true);
+        }
+        (block.framing, block.blocking) = (self.framing.unwrap_or_default(), self.position.blocking);
+        self.next_number += block.records.len() as u64;
+        self.has_ended = block.is_last;
+    }
+
+    fn find_records(&mut self, block: &mut Block) -> Result<()> {
+        let skipped = self.to_skip.min(block.raw.len() as u64);
+        block.header = block.raw.start..block.raw.start + skipped as usize;
+        (self.to_skip, self.offset) = (self.to_skip - skipped, self.offset + skipped);
+        (block.raw.start, block.offset, block.end) = (block.header.end, self.offset, block.raw.end);
+        if self.to_skip > 0 && block.is_last {
+            let why = format!(
+                "--skip-bytes is {}, but the file has only {}",
+                self.format.skip_bytes,
+                counted(self.offset, "byte")
+            );
+            return Err(Error::new(ErrorKind::Framing, why));
+        }
+        if !self.join_carry(block) {
+            return Ok(());
+        }
+        let framing = self.settle(block)?;
+        let (end, fault) = self.cut(framing, block);
+        let fault = fault.filter(|fault| block.is_last || !fault.is_cut_off);
+        let error = fault.map(|fault| self.explain(&fault, framing, block));
+        self.carry.extend_from_slice(&block.buffer[end..block.raw.end]);
+        self.offset = block.offset_of(end);
+        self.wait_for =
+            if self.carry.len() > HEADROOM { (2 * self.carry.len()).min(limits::RECORD_LENGTH + HEADROOM) } else { 0 };
+        block.raw.end = end;
+        let too_long = block.records.first().is_some_and(|first| first.len() > limits::RECORD_LENGTH);
+        if too_long || self.carry.len() >= limits::RECORD_LENGTH + HEADROOM {
+            block.records.clear();
+            let why = format!("the record is longer than the limit of {} MiB", limits::RECORD_LENGTH >> 20);
+            let error = Error::limit(why).with_hint("give the --recfm that divides the data into shorter ones");
+            return Err(error.at_record(self.next_number).at_offset(block.offset));
+        }
+        error.map_or(Ok(()), Err)
+    }
+
+    /// Puts the carried bytes before the chunk. Returns false if the chunk has only been added to them for now.
+    fn join_carry(&mut self, block: &mut Block) -> bool {
+        let must_wait = self.carry.len() + block.raw.len() < self.wait_for && !block.is_last;
+        if must_wait || self.carry.len() > HEADROOM {
+            self.carry.extend_from_slice(&block.buffer[block.raw.clone()]);
+            if must_wait {
+                block.raw.end = block.raw.start;
+                return false;
+            }
+            block.buffer = std::mem::take(&mut self.carry);
+            (block.raw, block.end) = (0..block.buffer.len(), block.buffer.len());
+        } else {
+            block.raw.start -= self.carry.len();
+            block.buffer[block.raw.start..][..self.carry.len()].copy_from_slice(&self.carry);
+            self.carry.clear();
+        }
+        true
+    }
+
+    /// Decides from the start of the data what the options leave open.
+    fn settle(&mut self, block: &mut Block) -> Result<Framing> {
+        if let (Some(framing), Some(_)) = (self.framing, &self.head) {
+            return Ok(framing);
+        }
+        let head = self.head.insert(Head::new(&block.buffer[block.raw.clone()], block.is_last, self.size));
+        block.warnings.extend(diagnose::page_warning(head, self.format.page));
+        let Some(framing) = &mut self.framing else {
+            return Err(diagnose::with_suggestion(Error::argument(NO_FRAMING), head, &self.format));
+        };
+        if let Framing::Variable(variable) = framing
+            && variable.rdw == Rdw::Ibm
+            && self.format.bdw == Bdw::Auto
+        {
+            let evidence = block_evidence(&head.bytes, head.is_whole);
+            variable.has_blocks = evidence == BlockEvidence::Clear;
+            block.warnings.extend((evidence == BlockEvidence::Doubtful).then(|| {
+                "its records begin as blocks would but do not add up to them, so they are read as plain records; \
+                 give --bdw yes or --bdw no"
+                    .to_owned()
+            }));
+        }
+        Ok(*framing)
+    }
+
+    /// Adds the whole records to the block. Returns where they end, and what stopped them there.
+    fn cut(&mut self, framing: Framing, block: &mut Block) -> (usize, Option<Fault>) {
+        let (start, end, page) = (block.raw.start, block.raw.end, self.format.page);
+        let data = &block.buffer[start..end];
+        match framing {
+            Framing::Variable(variable) => variable.frame(block, start, &mut self.position),
+            Framing::Fixed(length) => {
+                let whole = end - data.len() % length;
+                block
+                    .records
+                    .extend((0..data.len() / length).map(|index| start + index * length).map(|at| at..at + length));
+                let fault = (whole < end && block.is_last).then(|| {
+                    let (spare, bytes) = (counted(end - whole, "spare byte"), hex(&block.buffer[whole..end]));
+                    let why = format!("the file ends with {spare}, {bytes}, short of a {length}-byte record");
+                    Fault { at: whole, why, is_cut_off: true }
+                });
+                (whole, fault)
+            }
+            Framing::Lines => {
+                let ([one, other], carriage_return) = (page.line_ends(), page.byte_of('\r'));
+                let mut line = 0;
+                for line_end in memchr::memchr2_iter(one, other, data) {
+                    let has_return = line_end > line && Some(data[line_end - 1]) == carriage_return;
+                    block.records.push(start + line..start + line_end - usize::from(has_return));
+                    line = line_end + 1;
+                }
+                block.records.extend((block.is_last && start + line < end).then_some(start + line..end));
+                (if block.is_last { end } else { start + line }, None)
+            }
+            Framing::Stream | Framing::Pieces => {
+                let length = match page.form() {
+                    _ if block.is_last => data.len(),
+                    _ if framing == Framing::Stream => 0,
+                    Form::Utf8 => data.iter().rposition(|&byte| !is_continuation(byte)).unwrap_or(data.len()),
+                    _ if ends_shifted(page, data) => memchr::memrchr(SHIFT_OUT, data).unwrap_or(0),
+                    _ => data.len(),
+                };
+                block.records.extend((length > 0).then_some(start..start + length));
+                (start + length, None)
+            }
+        }
+    }
+
+    fn explain(&self, fault: &Fault, framing: Framing, block: &Block) -> Error {
+        let number = self.next_number + block.records.len() as u64;
+        let error = Error::new(ErrorKind::Framing, &fault.why).at_record(number).at_offset(block.offset_of(fault.at));
+        let (head, rest) = (self.head.as_ref(), &block.buffer[fault.at..block.raw.end]);
+        error.with_hint(&diagnose::likely_cause(
+            head.unwrap_or(&Head::default()),
+            &self.format,
+            framing,
+            number,
+            rest,
+            fault.is_cut_off,
+        ))
+    }
+}

@@ -1,0 +1,33 @@
+//! Records: how a file divides into them, and reading and writing them in bounded memory.
+//!
+//! ```
+//! use ebrex::record::{Extract, Format, Recfm};
+//!
+//! let data: &[u8] = &[0, 6, 0, 0, 0xC1, 0xC2, 0, 5, 0, 0, 0xC3];
+//! let format = Format::new("037".parse()?).recfm(Recfm::Variable);
+//! let mut records = Extract::new(data, "example", &format).records()?;
+//! assert_eq!(records.next_record()?.unwrap().bytes(), [0xC1, 0xC2]);
+//! assert_eq!(records.next_record()?.unwrap().offset(), 10);
+//! assert!(records.next_record()?.is_none());
+//! # Ok::<(), ebrex::Error>(())
+//! ```
+
+mod block;
+mod descriptor;
+mod diagnose;
+mod extract;
+mod format;
+mod framer;
+mod pipeline;
+mod survey;
+mod variable;
+mod writer;
+
+pub(crate) use block::Block;
+pub use descriptor::Rdw;
+pub use extract::{Extract, Record, Records};
+pub use format::{Bdw, Format, Recfm};
+pub(crate) use format::{Framing, Variable};
+pub(crate) use pipeline::{CHUNK, Flow, Plan};
+pub(crate) use writer::Copier;
+pub use writer::RecordWriter;

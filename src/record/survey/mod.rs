@@ -1,0 +1,230 @@
+//! Works out a file's framing from the start of its data. It would rather give no answer than a wrong one.
+
+mod bytes;
+mod period;
+
+use std::fmt;
+
+pub(crate) use bytes::{ByteKind, Family, family};
+
+use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR};
+use super::variable::{BlockEvidence, block_evidence};
+use super::{Bdw, Format, Rdw, Recfm};
+use crate::codepage::CodePage;
+use crate::error::{counted, hex};
+
+pub(crate) const LOST_DESCRIPTORS: &str = "the record descriptors seem to be missing: a plain binary download drops \
+    them, so transfer the file again in binary with `quote site rdw` (FTP), or with Zowe's record mode and --rdw u32-payload";
+
+/// The start of a file's data, after any header that is skipped.
+#[derive(Default)]
+pub(crate) struct Head {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) is_whole: bool,
+    /// The length of all of the data, if that is known.
+    pub(crate) size: Option<u64>,
+}
+
+impl Head {
+    pub(crate) const LENGTH: usize = 256 << 10;
+
+    pub(crate) fn new(data: &[u8], is_last: bool, size: Option<u64>) -> Self {
+        let size = if is_last { Some(data.len() as u64) } else { size };
+        Self {
+            bytes: data[..data.len().min(Self::LENGTH)].to_vec(),
+            is_whole: is_last && data.len() <= Self::LENGTH,
+            size,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Guess {
+    pub(crate) recfm: Recfm,
+    pub(crate) lrecl: Option<usize>,
+    pub(crate) rdw: Option<Rdw>,
+    pub(crate) has_blocks: bool,
+    pub(crate) skip_bytes: u64,
+}
+
+impl Guess {
+    fn of(recfm: Recfm) -> Self {
+        Self { recfm, lrecl: None, rdw: None, has_blocks: false, skip_bytes: 0 }
+    }
+
+    pub(crate) fn format(self, page: CodePage) -> Format {
+        let bdw = if self.has_blocks { Bdw::Yes } else { Bdw::No };
+        Format {
+            lrecl: self.lrecl,
+            rdw: self.rdw,
+            ..Format::new(page).recfm(self.recfm).bdw(bdw).skip_bytes(self.skip_bytes)
+        }
+    }
+}
+
+/// The options that read the file.
+impl fmt::Display for Guess {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "--recfm {}", self.recfm)?;
+        self.lrecl.map_or(Ok(()), |lrecl| write!(f, " --lrecl {lrecl}"))?;
+        self.rdw.filter(|&rdw| rdw != Rdw::Ibm).map_or(Ok(()), |rdw| write!(f, " --rdw {rdw}"))?;
+        if self.has_blocks {
+            f.write_str(" --bdw yes")?;
+        }
+        if self.skip_bytes > 0 {
+            write!(f, " --skip-bytes {}", self.skip_bytes)?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Survey {
+    pub(crate) family: Option<Family>,
+    pub(crate) guess: Option<Guess>,
+    /// What a transfer seems to have done to the file.
+    pub(crate) damage: Vec<String>,
+    /// What stays open.
+    pub(crate) doubts: Vec<String>,
+}
+
+pub(crate) fn survey(head: &Head) -> Survey {
+    let mut survey = Survey { family: family(&head.bytes), ..Survey::default() };
+    let family = survey.family.unwrap_or(Family::Ebcdic);
+    let kinds: Vec<ByteKind> = head.bytes.iter().map(|&byte| family.kind_of(byte)).collect();
+    let count = |kind| kinds.iter().filter(|&&other| other == kind).count();
+    let (line_ends, binary) = (count(ByteKind::LineEnd), count(ByteKind::Zero) + count(ByteKind::Control));
+    let is_text = binary * 4 <= line_ends;
+    survey.guess = descriptors(head);
+    if survey.guess.is_none() {
+        survey.find_fixed(head, &kinds, is_text);
+    }
+    let ends_a_line = !head.is_whole || kinds.last() == Some(&ByteKind::LineEnd);
+    if survey.guess.is_none()
+        && survey.doubts.is_empty()
+        && is_text
+        && survey.family.is_some()
+        && (line_ends > 2 || line_ends > 0 && ends_a_line)
+    {
+        survey.guess = Some(Guess::of(Recfm::Lines));
+    }
+    survey.find_translation(head, binary, is_text);
+    if survey.guess.is_none() && survey.doubts.is_empty() && survey.damage.is_empty() && !head.bytes.is_empty() {
+        survey.doubts.push(match survey.family {
+            Some(Family::Ebcdic) => format!(
+                "it has no descriptors, line ends or steady period; if its records vary in length, {LOST_DESCRIPTORS}"
+            ),
+            _ => "it has no descriptors, line ends or steady period".to_owned(),
+        });
+    }
+    survey
+}
+
+/// The one style of descriptor that leads from record to record.
+fn descriptors(head: &Head) -> Option<Guess> {
+    let mut fits = Rdw::ALL.into_iter().filter_map(|rdw| follow(head, rdw));
+    fits.next().filter(|_| fits.next().is_none())
+}
+
+fn follow(head: &Head, rdw: Rdw) -> Option<Guess> {
+    let data = &head.bytes[..];
+    let has_blocks = rdw == Rdw::Ibm && block_evidence(data, head.is_whole) == BlockEvidence::Clear;
+    let (mut at, mut block_end, mut filled, mut empty, mut blocks, mut is_spanned) = (0, 0, 0, 0, 0, false);
+    while let Some(&descriptor) = data.get(at..).and_then(<[u8]>::first_chunk) {
+        if has_blocks && at >= block_end {
+            let Some(header) = BlockHeader::read(descriptor) else { break };
+            (block_end, at, blocks) = (at + header.length, at + DESCRIPTOR, blocks + 1);
+            continue;
+        }
+        let Some((length, code)) = rdw.read(descriptor) else { break };
+        is_spanned |= code & CONTINUES != 0;
+        *(if length == 0 { &mut empty } else { &mut filled }) += 1;
+        at += DESCRIPTOR + length;
+    }
+    // Runs of zeros read as empty records in several styles, and a short chain may be luck.
+    let needed = match at.cmp(&data.len()) {
+        std::cmp::Ordering::Equal if head.is_whole => 1,
+        _ if at + DESCRIPTOR > data.len() => 3,
+        _ => 8,
+    };
+    let recfm = match (is_spanned, has_blocks && filled + empty > blocks) {
+        (true, _) if !has_blocks => Recfm::SpannedBlocked,
+        (true, several) => {
+            if several {
+                Recfm::SpannedBlocked
+            } else {
+                Recfm::Spanned
+            }
+        }
+        (false, _) => {
+            if has_blocks {
+                Recfm::VariableBlocked
+            } else {
+                Recfm::Variable
+            }
+        }
+    };
+    (filled >= needed && empty <= filled).then_some(Guess { rdw: Some(rdw), has_blocks, ..Guess::of(recfm) })
+}
+
+impl Survey {
+    fn find_fixed(&mut self, head: &Head, kinds: &[ByteKind], is_text: bool) {
+        let Some(period::Period { length, stronger }) = period::find(kinds) else { return };
+        let divides = |length: usize| head.size.map(|size| size.is_multiple_of(length as u64));
+        let rows = || head.bytes.chunks_exact(length);
+        let ending = [&b"\r\n"[..], b"\n", b"\x0D\x25", b"\x0D\x15", b"\x25", b"\x15"]
+            .into_iter()
+            .find(|end| rows().all(|row| row.ends_with(end)));
+        let is_own_ending = kinds[length - 1] == ByteKind::LineEnd;
+        match (ending, stronger) {
+            (Some(_), _) if is_text && is_own_ending => return,
+            (Some(ending), _) => self.damage.push(format!(
+                "a line end, {}, seems to have been inserted after every {} bytes; --lrecl {length} takes it in as part of the record",
+                hex(ending),
+                length - ending.len()
+            )),
+            (None, Some(longer)) if divides(longer) != Some(false) || divides(length) != Some(true) => {
+                return self.doubts.push(format!("the records are of {length} or of {longer} bytes, and the data cannot tell which"));
+            }
+            // Lines of much the same length can show a period too.
+            _ if is_text && kinds.iter().filter(|&&kind| kind == ByteKind::LineEnd).count() * 2 > rows().len() => return,
+            _ => {}
+        }
+        let mut guess = Guess { lrecl: Some(length), ..Guess::of(Recfm::Fixed) };
+        if let Some(spare) = head.size.map(|size| (size % length as u64) as usize).filter(|&spare| spare > 0) {
+            let tail = head.is_whole.then(|| &head.bytes[head.bytes.len() - spare..]);
+            match (period::header_length(kinds, length, spare), tail) {
+                (Some(header), _) => {
+                    guess.skip_bytes = header as u64;
+                    self.doubts.push(format!("the first {header} bytes are unlike the records, and are taken for a file header"));
+                }
+                (None, Some(tail @ (b"\n" | b"\r\n" | b"\x1A" | b"\r\n\x1A"))) => {
+                    self.damage.push(format!("a line end or end-of-file mark, {}, seems to have been added; remove it", hex(tail)));
+                }
+                (None, _) => self.damage.push(format!(
+                    "the end seems to be cut off: the last record has {} of its {length}, unless those are a file header",
+                    counted(spare, "byte")
+                )),
+            }
+        }
+        self.guess = Some(guess);
+    }
+
+    fn find_translation(&mut self, head: &Head, binary: usize, is_text: bool) {
+        let data = &head.bytes[..];
+        let (line_feeds, pairs) =
+            (memchr::memchr_iter(b'\n', data).count(), memchr::memmem::find_iter(data, b"\r\n").count());
+        match self.family {
+            Some(Family::Ascii) if !is_text && binary * 500 > data.len() => self.damage.push(
+                "it has ASCII text beside binary bytes; if a text-mode transfer, dd or iconv translated it from EBCDIC, \
+                 its packed and binary fields are corrupt, so transfer it again in binary"
+                    .to_owned(),
+            ),
+            Some(Family::Ebcdic) if self.damage.is_empty() && pairs >= 3 && pairs == line_feeds => self.damage.push(
+                "every X'0A' follows an X'0D': a text-mode transfer seems to have inserted line ends, so transfer it again in binary"
+                    .to_owned(),
+            ),
+            _ => {}
+        }
+    }
+}

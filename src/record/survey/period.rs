@@ -1,0 +1,79 @@
+//! The length of fixed records, from how the data repeats.
+//!
+//! Field edges, where one kind of byte gives way to another, recur at every multiple of the record length and hardly at
+//! all a byte to either side. A table within a record recurs too, but falls out of step at the record's end.
+
+use super::ByteKind;
+use crate::record::format::LARGEST_BLOCK;
+
+/// A lag is a peak if it beats the lags within this distance, so nothing shorter can be found.
+const NEIGHBOURS: usize = 8;
+const MOST_EDGES: usize = 2000;
+/// How much larger a share of the edges must recur at a peak than beside it.
+const SHARPNESS: f32 = 0.03;
+
+pub(super) struct Period {
+    pub(super) length: usize,
+    /// A multiple at which the data repeats much better: records alternate in type, or each has two like halves.
+    pub(super) stronger: Option<usize>,
+}
+
+pub(super) fn find(kinds: &[ByteKind]) -> Option<Period> {
+    let peaks = peaks(kinds)?;
+    let multiples = |length: usize| peaks.iter().copied().step_by(length).skip(1);
+    let recurs = |&length: &usize| {
+        let misses = multiples(length).filter(|&peak| peak < SHARPNESS).count();
+        peaks[length] >= SHARPNESS && misses * 10 <= multiples(length).len()
+    };
+    let length = (NEIGHBOURS + 1..peaks.len().div_ceil(2)).find(recurs)?;
+    let mean = |length: usize| multiples(length).sum::<f32>() / multiples(length).len() as f32;
+    // With few multiples to go by, a faint peak may be chance.
+    if multiples(length).len() < 8 && mean(length) < 0.2 {
+        return None;
+    }
+    let is_much_stronger = |&times: &usize| {
+        let (longer, all) = (mean(times * length), mean(length));
+        let others = (all * times as f32 - longer) / (times - 1) as f32;
+        longer > 1.3 * others + SHARPNESS
+    };
+    let times = (2..=32).take_while(|times| 2 * times * length < peaks.len()).find(is_much_stronger);
+    Some(Period { length, stronger: times.map(|times| times * length) })
+}
+
+/// For each lag, by how much the share of edges that recur there beats the shares beside it.
+fn peaks(kinds: &[ByteKind]) -> Option<Vec<f32>> {
+    let edge = |pair: &[ByteKind]| if pair[0] == pair[1] { 0 } else { 1 + pair[0] as u8 * 8 + pair[1] as u8 };
+    let edges: Vec<u8> = kinds.windows(2).map(edge).collect();
+    let lags = (edges.len() * 2 / 3).min(2 * LARGEST_BLOCK + NEIGHBOURS + 1);
+    let all: Vec<usize> = (0..edges.len() - lags).filter(|&at| edges[at] != 0).collect();
+    // Runs of neighbouring edges are kept, since taking every nth could fall into step with the records.
+    let sample: Vec<usize> = all.chunks(50).step_by(all.len().div_ceil(MOST_EDGES).max(1)).flatten().copied().collect();
+    if sample.len() < 6 {
+        return None;
+    }
+    let mut counts = vec![0u16; lags];
+    for &at in &sample {
+        let wanted = edges[at];
+        counts.iter_mut().zip(&edges[at..]).for_each(|(count, &edge)| *count += u16::from(edge == wanted));
+    }
+    let peak = |lag: usize| {
+        let beside = (lag.saturating_sub(NEIGHBOURS)..=lag + NEIGHBOURS)
+            .filter(|&other| other != lag)
+            .map(|other| counts[other]);
+        (f32::from(counts[lag]) - f32::from(beside.max().unwrap_or(0))) / sample.len() as f32
+    };
+    Some((0..lags.saturating_sub(NEIGHBOURS)).map(peak).collect())
+}
+
+/// The length of a header that is plainly unlike the records, given that it leaves whole records after it.
+pub(super) fn header_length(kinds: &[ByteKind], length: usize, spare: usize) -> Option<usize> {
+    let rows: Vec<&[ByteKind]> = kinds.get(spare..)?.chunks_exact(length).collect();
+    let usual = &rows[rows.len() / 2..];
+    let likeness = |row: &[ByteKind]| {
+        let same = |other: &&[ByteKind]| row.iter().zip(*other).filter(|(one, other)| one == other).count();
+        usual.iter().take(32).filter(|other| !std::ptr::eq(**other, row)).map(same).max().unwrap_or(0)
+    };
+    let least = usual.iter().take(64).map(|row| likeness(row)).min()?;
+    let unlike = rows.iter().position(|row| likeness(row) * 10 >= least * 9)?;
+    (unlike > 0).then_some(spare + unlike * length)
+}

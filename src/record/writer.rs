@@ -1,0 +1,270 @@
+//! Writing records: new ones in a given format, or an input's own with their framing kept.
+
+use std::fmt;
+use std::io::Write;
+
+use super::block::{Block, Segment};
+use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR, IS_CONTINUATION};
+use super::format::{LARGEST_BLOCK, NO_FRAMING};
+use super::{CHUNK, Format, Framing, Recfm, Variable};
+use crate::codepage::CodePage;
+use crate::error::{Error, Result, hex};
+use crate::limits;
+
+/// Writes records in a format: padded, behind descriptors, or with X'15' (LF on an ASCII page) after each.
+///
+/// ```
+/// use ebrex::record::{Format, Recfm, RecordWriter};
+///
+/// let mut writer = RecordWriter::new(Vec::new(), &Format::new("037".parse()?).recfm(Recfm::Variable))?;
+/// writer.write(&[0xC1, 0xC2])?;
+/// assert_eq!(writer.finish()?, [0, 6, 0, 0, 0xC1, 0xC2]);
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+pub struct RecordWriter<W> {
+    packer: Packer<W>,
+    framing: Framing,
+}
+
+impl<W: Write> RecordWriter<W> {
+    /// A writer that does its own buffering. [`finish`](Self::finish) must end it.
+    pub fn new(output: W, format: &Format) -> Result<Self> {
+        let framing = format.framing()?.ok_or_else(|| Error::argument(NO_FRAMING))?;
+        if format.skip_bytes > 0 {
+            return Err(Error::argument("there is no file header to write; leave out --skip-bytes"));
+        }
+        let mut packer = Packer::new(output, format);
+        packer.is_one_per_block = matches!(format.recfm, Some(Recfm::Variable | Recfm::Spanned));
+        Ok(Self { packer, framing })
+    }
+
+    /// Writes a record. One that is too long even without its trailing blanks is an error, and so is a line that holds
+    /// a line end.
+    pub fn write(&mut self, record: &[u8]) -> Result<()> {
+        let (page, packer) = (self.packer.page, &mut self.packer);
+        let record = packer.fitted(record, self.framing, 0)?;
+        match self.framing {
+            Framing::Variable(variable) => packer.put(variable, record, (true, true)),
+            Framing::Fixed(length) => {
+                packer.bytes.extend_from_slice(record);
+                packer.bytes.resize(packer.bytes.len() + length - record.len(), page.blank());
+            }
+            Framing::Lines => {
+                check_line(record, page)?;
+                packer.bytes.extend_from_slice(record);
+                packer.bytes.push(page.line_ends()[0]);
+            }
+            _ => packer.bytes.extend_from_slice(record),
+        }
+        packer.drain()
+    }
+
+    /// Closes the last block, flushes, and returns the output.
+    pub fn finish(self) -> Result<W> {
+        self.packer.finish()
+    }
+}
+
+impl<W> fmt::Debug for RecordWriter<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecordWriter").field("framing", &self.framing).finish_non_exhaustive()
+    }
+}
+
+/// Refuses a record that would not be read back as the same line.
+fn check_line(record: &[u8], page: CodePage) -> Result<()> {
+    let [one, other] = page.line_ends();
+    let final_return = record.len().checked_sub(1).filter(|&last| Some(record[last]) == page.byte_of('\r'));
+    match memchr::memchr2(one, other, record).or(final_return) {
+        Some(at) => Err(Error::data(format!(
+            "byte {} of the record, {}, would end the line; use --recfm F or V for such data",
+            at + 1,
+            hex(&record[at..=at])
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Writes some or all of an input's records, changed or not, in the input's own framing. It keeps the input's blocks
+/// and segments for as long as the records fit them, so that all of the records, unchanged, give the input back.
+pub(crate) struct Copier<W> {
+    packer: Packer<W>,
+    blksize: Option<usize>,
+}
+
+impl<W: Write> Copier<W> {
+    pub(crate) fn new(output: W, format: &Format) -> Self {
+        Self { packer: Packer::new(output, format), blksize: format.blksize }
+    }
+
+    /// The output itself, for a job that writes no records to it.
+    pub(crate) fn output(&mut self) -> &mut W {
+        &mut self.packer.output
+    }
+
+    pub(crate) fn copy_header(&mut self, block: &Block) -> Result<()> {
+        self.packer.bytes.extend_from_slice(block.header());
+        self.packer.drain()
+    }
+
+    /// Writes `record` in the place of one of the block's. Fixed records must keep their length.
+    pub(crate) fn write(&mut self, block: &Block, index: usize, record: &[u8]) -> Result<()> {
+        let (packer, original) = (&mut self.packer, block.records[index].len());
+        let record = packer.fitted(record, block.framing, original).map_err(|error| block.place(index, error))?;
+        match (block.framing, block.segments_of(index)) {
+            (Framing::Variable(variable), []) => packer.put(variable, record, (true, true)),
+            (Framing::Variable(variable), segments) => {
+                let seen =
+                    Some(block.blocking.largest).filter(|&largest| block.blocking.count > 1 || largest > LARGEST_BLOCK);
+                packer.block_size = self.blksize.or(seen).unwrap_or(LARGEST_BLOCK).max(2 * DESCRIPTOR + 1);
+                packer.is_one_per_block = !block.blocking.has_several_records;
+                packer.put_as_before(variable, record, segments, record.len() == original);
+            }
+            (framing, _) => {
+                packer.bytes.extend_from_slice(record);
+                if framing == Framing::Lines {
+                    packer.bytes.extend_from_slice(block.line_end(index));
+                }
+            }
+        }
+        packer.drain()
+    }
+
+    pub(crate) fn finish(self) -> Result<W> {
+        self.packer.finish()
+    }
+}
+
+struct Packer<W> {
+    output: W,
+    page: CodePage,
+    lrecl: Option<usize>,
+    block_size: usize,
+    has_block_size: bool,
+    is_one_per_block: bool,
+    bytes: Vec<u8>,
+    /// Where in `bytes` the unfinished block starts.
+    open_block: Option<usize>,
+    is_extended: bool,
+    /// A block has overflowed, so the input's own breaks no longer fall in useful places.
+    has_drifted: bool,
+}
+
+impl<W: Write> Packer<W> {
+    fn new(output: W, format: &Format) -> Self {
+        Self {
+            output,
+            page: format.page,
+            lrecl: format.lrecl,
+            block_size: format.blksize.unwrap_or(LARGEST_BLOCK),
+            has_block_size: format.blksize.is_some(),
+            is_one_per_block: false,
+            bytes: Vec::new(),
+            open_block: None,
+            is_extended: false,
+            has_drifted: false,
+        }
+    }
+
+    /// The record without the trailing blanks that do not fit. It may always be as long as its `original`.
+    #[inline]
+    fn fitted<'r>(&self, record: &'r [u8], framing: Framing, original: usize) -> Result<&'r [u8]> {
+        if record.len() <= original {
+            return Ok(record);
+        }
+        let longest = match framing {
+            Framing::Fixed(length) => length,
+            Framing::Variable(Variable { rdw, has_blocks, is_spanned }) => {
+                let block_size = if self.has_block_size { self.block_size } else { LARGEST_BLOCK };
+                let by_format = match (is_spanned, has_blocks) {
+                    (true, _) => limits::RECORD_LENGTH,
+                    (false, true) => block_size - 2 * DESCRIPTOR,
+                    (false, false) => rdw.longest(),
+                };
+                by_format.min(self.lrecl.map_or(usize::MAX, |lrecl| lrecl.saturating_sub(DESCRIPTOR)))
+            }
+            _ => usize::MAX,
+        }
+        .max(original);
+        match self.page.trimmed_len(record) {
+            needed if needed > longest => Err(Error::data(format!(
+                "the record needs {needed} bytes, but has room for {longest}; shorten it, or allow longer records"
+            ))),
+            _ => Ok(&record[..record.len().min(longest)]),
+        }
+    }
+
+    fn put_as_before(&mut self, variable: Variable, mut record: &[u8], segments: &[Segment], is_same_length: bool) {
+        for (index, segment) in segments.iter().enumerate() {
+            if let Some(header) = segment.opens.filter(|_| !self.has_drifted) {
+                self.close_block();
+                self.is_extended = header.is_extended;
+            }
+            let is_used_up = !is_same_length && record.len() <= segment.data.len();
+            let is_last = index + 1 == segments.len() || is_used_up || self.has_drifted;
+            let (piece, rest) = record.split_at(if is_last { record.len() } else { segment.data.len() });
+            if !variable.has_blocks {
+                self.block_size = self.block_size.max(segment.data.len() + 2 * DESCRIPTOR);
+            }
+            self.put(variable, piece, (index == 0, is_last));
+            record = rest;
+            if is_last {
+                break;
+            }
+        }
+    }
+
+    /// Writes a piece of a record, which may be its first and its last. A spanned one is cut further where it must be.
+    #[inline]
+    fn put(&mut self, variable: Variable, mut piece: &[u8], (mut is_first, is_last): (bool, bool)) {
+        loop {
+            let used = self.open_block.map_or(DESCRIPTOR, |start| self.bytes.len() - start);
+            let room = self.block_size.checked_sub(used + DESCRIPTOR);
+            let fits = room.is_some_and(|room| piece.len() <= room);
+            self.has_drifted |= !fits && variable.has_blocks;
+            let can_be_cut = variable.is_spanned && room > Some(0);
+            if self.open_block.is_some() && (self.is_one_per_block || !fits && !can_be_cut) {
+                self.close_block();
+                continue;
+            }
+            if variable.has_blocks && self.open_block.is_none() {
+                self.open_block = Some(self.bytes.len());
+                self.bytes.extend([0; DESCRIPTOR]);
+            }
+            let (segment, rest) = piece.split_at(room.filter(|_| !fits && can_be_cut).unwrap_or(piece.len()));
+            let code =
+                if is_first { 0 } else { IS_CONTINUATION } | if is_last && rest.is_empty() { 0 } else { CONTINUES };
+            self.bytes.extend(variable.rdw.write(segment.len(), code));
+            self.bytes.extend_from_slice(segment);
+            (piece, is_first) = (rest, false);
+            if rest.is_empty() {
+                return;
+            }
+        }
+    }
+
+    fn close_block(&mut self) {
+        if let Some(start) = self.open_block.take() {
+            let header = BlockHeader { length: self.bytes.len() - start, is_extended: self.is_extended };
+            self.bytes[start..start + DESCRIPTOR].copy_from_slice(&header.write());
+        }
+    }
+
+    /// Writes out what is finished, once there is enough of it.
+    #[inline]
+    fn drain(&mut self) -> Result<()> {
+        let finished = self.open_block.unwrap_or(self.bytes.len());
+        if finished >= CHUNK {
+            self.output.write_all(&self.bytes[..finished]).map_err(Error::writing)?;
+            self.bytes.drain(..finished);
+            self.open_block = self.open_block.map(|_| 0);
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<W> {
+        self.close_block();
+        self.output.write_all(&self.bytes).and_then(|()| self.output.flush()).map_err(Error::writing)?;
+        Ok(self.output)
+    }
+}

@@ -1,0 +1,123 @@
+//! The settings that a pattern is compiled under.
+
+use std::fmt;
+use std::io::Write;
+use std::sync::Arc;
+
+use regex_automata::util::pool::Pool;
+
+use super::{Compiled, Regex};
+use crate::codepage::CodePage;
+use crate::engine::{Engine, Paths, TraceSink};
+use crate::error::Result;
+use crate::options::{Dialect, Options, Release};
+use crate::syntax::{AsSource, Source, Syntax};
+use crate::text_file::TextFile;
+
+/// Compiles patterns under a dialect, options and release.
+///
+/// ```
+/// use ebrex::{CodePage, Options, RegexBuilder};
+///
+/// let page = CodePage::default();
+/// let packed = RegexBuilder::new(page).options(Options::IGNORE_CASE).byte_escapes(true).build(r"qty\x12\x5C")?;
+/// assert!(packed.is_match(&[0xD8, 0xE3, 0xE8, 0x12, 0x5C])?);
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct RegexBuilder {
+    pub(crate) syntax: Syntax,
+    pub(crate) trace: Option<TraceSink>,
+    pub(crate) paths: Paths,
+}
+
+impl RegexBuilder {
+    /// SOUL patterns for release 7.9 with no options, on this page.
+    pub fn new(page: CodePage) -> Self {
+        Self { syntax: Syntax::new(page), trace: None, paths: Paths::default() }
+    }
+
+    /// The pattern language.
+    #[must_use]
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.syntax.dialect = dialect;
+        self
+    }
+
+    /// The modes of the whole pattern. One that the dialect lacks is an error, and so are `A` and `G`, which belong to
+    /// replacing. Every dialect takes [`Options::LITERAL`].
+    #[must_use]
+    pub fn options(mut self, options: Options) -> Self {
+        self.syntax.options = options;
+        self
+    }
+
+    /// The release of Model 204 to follow.
+    #[must_use]
+    pub fn release(mut self, release: Release) -> Self {
+        self.syntax.release = release;
+        self
+    }
+
+    /// Makes `\xHH` the data byte X'HH', in patterns and replacements of every dialect, and a range between two such
+    /// escapes a range of bytes. It is how to search binary and packed data.
+    #[must_use]
+    pub fn byte_escapes(mut self, yes: bool) -> Self {
+        self.syntax.byte_escapes = yes;
+        self
+    }
+
+    /// Where [`Options::TRACE`] sends its lines; standard error by default.
+    #[must_use]
+    pub fn trace_to(mut self, sink: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.trace = Some(Arc::new(sink));
+        self
+    }
+
+    /// Compiles a pattern, given as text or as the page's bytes.
+    pub fn build(&self, pattern: impl AsSource) -> Result<Regex> {
+        self.compile(&[pattern.as_source()])
+    }
+
+    /// Compiles several patterns into one that matches any of them: the leftmost match, and the earlier pattern on a
+    /// tie. Each is parsed by itself, and their groups are numbered in turn.
+    pub fn build_any(&self, patterns: &[impl AsSource]) -> Result<Regex> {
+        self.compile(&patterns.iter().map(AsSource::as_source).collect::<Vec<_>>())
+    }
+
+    /// Reads a pattern from each line of a file that is not blank, for [`build_any`](Self::build_any). An invalid one is
+    /// reported with its line.
+    pub fn read_patterns(&self, file: &mut TextFile<'_>) -> Result<Vec<String>> {
+        let text = file.read_to_string()?;
+        let patterns = || text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
+        // Parsing them together holds all of them to the limits. Only a failure is worth a second pass.
+        if let Err(error) = self.syntax.parse(&patterns().map(|(line, _)| Source::Text(line)).collect::<Vec<_>>()) {
+            let in_line = |(line, number)| Some(self.syntax.parse(&[Source::Text(line)]).err()?.at_line(number));
+            let located = error.position().and_then(|_| patterns().find_map(in_line));
+            return Err(located.unwrap_or(error).in_file(file.name()));
+        }
+        Ok(patterns().map(|(line, _)| line.to_owned()).collect())
+    }
+
+    fn compile(&self, patterns: &[Source<'_>]) -> Result<Regex> {
+        let tree = self.syntax.parse(patterns)?;
+        let to_stderr = || -> TraceSink { Arc::new(|line| _ = writeln!(std::io::stderr(), "{line}")) };
+        let trace = self.syntax.options.contains(Options::TRACE).then(|| self.trace.clone().unwrap_or_else(to_stderr));
+        Ok(Regex(Arc::new(Compiled {
+            engine: Engine::new(&tree, self.syntax.page, trace, self.paths)?,
+            pattern: String::from_iter(tree.text),
+            syntax: self.syntax.clone(),
+            rules: tree.rules,
+            groups: tree.groups,
+            names: tree.names,
+            labels: tree.labels,
+            caches: Pool::new(Box::default),
+        })))
+    }
+}
+
+impl fmt::Debug for RegexBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.syntax.fmt(f)
+    }
+}

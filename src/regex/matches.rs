@@ -1,0 +1,146 @@
+//! What a search finds.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::codepage::{CodePage, Form, Splicer, cut, ends_shifted};
+use crate::engine::UNSET;
+use crate::error::Result;
+
+/// A stretch of a haystack: a match, a group or a piece of a split.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Match<'h> {
+    page: CodePage,
+    haystack: &'h [u8],
+    start: usize,
+    end: usize,
+}
+
+impl<'h> Match<'h> {
+    #[inline]
+    pub(crate) fn new(page: CodePage, haystack: &'h [u8], span: Range<usize>) -> Self {
+        Self { page, haystack, start: span.start, end: span.end }
+    }
+
+    /// The offset of its first byte.
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The offset after its last byte.
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
+    /// Both offsets.
+    #[inline]
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// Its length in bytes.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// Whether it has no bytes.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.start == self.end
+    }
+
+    /// The haystack's own bytes. On a double-byte page they lack the shifts on either side.
+    #[inline]
+    pub fn as_bytes(&self) -> &'h [u8] {
+        &self.haystack[self.range()]
+    }
+
+    /// Its bytes as a text of its own, which on a double-byte page may take a shift at either end.
+    #[inline]
+    pub fn to_bytes(&self) -> Cow<'h, [u8]> {
+        match self.page.form() {
+            Form::Shifted => cut(self.page, self.haystack, self.range()).into(),
+            _ => self.as_bytes().into(),
+        }
+    }
+
+    /// Its text. A byte that stands for no character is an error.
+    pub fn decode(&self) -> Result<String> {
+        let (mut text, is_shifted) = (Vec::new(), ends_shifted(self.page, &self.haystack[..self.start]));
+        self.page.decode_into(self.as_bytes(), is_shifted, &mut text).map_err(|error| error.offset_by(self.start))?;
+        Ok(String::from_utf8(text).expect("decoding writes whole characters"))
+    }
+}
+
+impl fmt::Debug for Match<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Match").field(&self.range()).field(&self.page.escape(&self.to_bytes())).finish()
+    }
+}
+
+/// A match and its groups. Group 0 is the whole match.
+#[derive(Clone)]
+pub struct Captures<'h> {
+    page: CodePage,
+    haystack: &'h [u8],
+    spans: SmallVec<[[usize; 2]; 6]>,
+    /// Under release 7.8, every capture of each group.
+    history: Option<Box<[Vec<Range<usize>>]>>,
+}
+
+impl<'h> Captures<'h> {
+    #[inline]
+    pub(super) fn new(
+        page: CodePage,
+        haystack: &'h [u8],
+        spans: impl Iterator<Item = Option<Range<usize>>>,
+        history: Option<Box<[Vec<Range<usize>>]>>,
+    ) -> Self {
+        let spans = spans.map(|span| span.map_or([UNSET; 2], |span| [span.start, span.end])).collect();
+        Self { page, haystack, spans, history }
+    }
+
+    /// The whole match.
+    #[inline]
+    pub fn whole(&self) -> Match<'h> {
+        Match::new(self.page, self.haystack, self.spans[0][0]..self.spans[0][1])
+    }
+
+    /// A group's last capture; `None` if it took no part, or the pattern has no such group.
+    #[inline]
+    pub fn get(&self, group: usize) -> Option<Match<'h>> {
+        let &[start, end] = self.spans.get(group).filter(|span| span[0] != UNSET)?;
+        Some(Match::new(self.page, self.haystack, start..end))
+    }
+
+    /// A group's text. Under [`Release::V7_8`](crate::Release::V7_8) that is all of a repeated group's captures, joined.
+    pub fn bytes(&self, group: usize) -> Option<Cow<'h, [u8]>> {
+        let last = self.get(group)?;
+        let Some(spans) = self.history.as_ref().map(|history| &history[group]).filter(|spans| spans.len() > 1) else {
+            return Some(last.to_bytes());
+        };
+        let mut joined = Vec::new();
+        let mut splicer = Splicer::new(self.page, self.haystack, &mut joined);
+        splicer.insert(&[]);
+        spans.iter().for_each(|span| splicer.copy(span.clone()));
+        splicer.finish();
+        Some(joined.into())
+    }
+
+    /// Each group from 0, as [`get`](Self::get) gives it.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<Match<'h>>> + use<'_, 'h> {
+        (0..self.spans.len()).map(|group| self.get(group))
+    }
+}
+
+impl fmt::Debug for Captures<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}

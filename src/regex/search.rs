@@ -1,0 +1,178 @@
+//! A walk through the matches in one haystack, under the dialect's rules. Every public operation is built on it.
+
+use std::ops::Range;
+
+use super::{Captures, Match, Regex};
+use crate::codepage::{Form, SearchText, first_char};
+use crate::engine::{Anchor, Query, Scratch, UNSET};
+use crate::error::Result;
+use crate::options::Dialect;
+use crate::syntax::AfterEmpty;
+
+/// One thread's working memory for one pattern.
+#[derive(Default)]
+pub(crate) struct Cache {
+    pub(crate) scratch: Scratch,
+    /// What the engine searches when the page has shifts.
+    decoded: SearchText,
+}
+
+/// The spans that it gives out are offsets into the record. Each call must be passed the cache that it began with.
+pub(crate) struct Search<'r, 'h> {
+    pub(super) regex: &'r Regex,
+    pub(super) record: &'h [u8],
+    /// The part of the record that is searched.
+    pub(super) window: Range<usize>,
+    is_decoded: bool,
+    /// The next query, in the offsets of the text that the engine searches; `None` at the end.
+    next: Option<Query>,
+    /// In those offsets, the last match and the end of the one before it.
+    found: Range<usize>,
+    previous_end: Option<usize>,
+    has_found: bool,
+    /// Where the last separator ended.
+    piece_start: usize,
+}
+
+impl<'r, 'h> Search<'r, 'h> {
+    #[inline]
+    pub(crate) fn new(regex: &'r Regex, record: &'h [u8], window: Range<usize>, cache: &mut Cache) -> Self {
+        let is_decoded = regex.code_page().form() == Form::Shifted;
+        if is_decoded {
+            cache.decoded.load(regex.code_page(), record, window.clone());
+        }
+        cache.scratch.begin(0);
+        let next = Some(Query { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false });
+        Self {
+            regex,
+            record,
+            window,
+            is_decoded,
+            next,
+            found: 0..0,
+            previous_end: None,
+            has_found: false,
+            piece_start: 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn starting_at(mut self, offset: usize, cache: &mut Cache) -> Self {
+        let from = if self.is_decoded { cache.decoded.position_of(offset) } else { offset - self.window.start };
+        cache.scratch.begin(from);
+        self.next = self.next.map(|query| Query { from, ..query });
+        self
+    }
+
+    #[inline]
+    pub(crate) fn with_groups(mut self, wants_groups: bool) -> Self {
+        self.next = self.next.map(|query| Query { wants_groups, ..query });
+        self
+    }
+
+    #[inline]
+    pub(crate) fn anchored(mut self, anchor: Anchor) -> Self {
+        self.next = self.next.map(|query| Query { anchor, ..query });
+        self
+    }
+
+    /// Finds the next match.
+    #[inline]
+    pub(crate) fn advance(&mut self, cache: &mut Cache) -> Result<Option<Range<usize>>> {
+        let Some(query) = self.next.take() else { return Ok(None) };
+        let text = if self.is_decoded { cache.decoded.utf8() } else { &self.record[self.window.clone()] };
+        if !self.regex.engine().find(text, query, &mut cache.scratch)? {
+            return Ok(None);
+        }
+        let (start, end) = (cache.scratch.slots()[0], cache.scratch.slots()[1]);
+        self.previous_end = std::mem::replace(&mut self.has_found, true).then_some(self.found.end);
+        self.found = start..end;
+        self.next = match self.regex.0.rules.after_empty {
+            AfterEmpty::Step if start == end => (end < text.len()).then(|| {
+                let is_utf8 = self.regex.code_page().form() != Form::SingleByte;
+                let step = first_char(&text[end..]).filter(|_| is_utf8).map_or(1, char::len_utf8);
+                Query { from: end + step, ..query }
+            }),
+            _ => Some(Query { from: end, refuses_empty: start == end, ..query }),
+        };
+        Ok(Some(self.in_record(start..end, cache)))
+    }
+
+    /// Finds the next match to replace. RE2 passes over an empty match that touches the one before.
+    #[inline]
+    pub(crate) fn next_to_replace(&mut self, cache: &mut Cache) -> Result<Option<Range<usize>>> {
+        loop {
+            let found = self.advance(cache)?;
+            if found.is_none() || !(self.is_empty_after_match() && self.regex.dialect() == Dialect::Re2) {
+                return Ok(found);
+            }
+        }
+    }
+
+    /// Finds the next match to split at, and the piece before it. In SOUL an empty match counts only between two
+    /// characters, and not after another match.
+    #[inline]
+    pub(crate) fn next_separator(&mut self, cache: &mut Cache) -> Result<Option<[Range<usize>; 2]>> {
+        while let Some(separator) = self.advance(cache)? {
+            let is_at_edge =
+                self.found.is_empty() && (self.found.end == 0 || self.found.end == self.text_length(cache));
+            if self.regex.dialect() != Dialect::Soul || !(is_at_edge || self.is_empty_after_match()) {
+                let piece = std::mem::replace(&mut self.piece_start, self.found.end)..self.found.start;
+                return Ok(Some([self.in_record(piece, cache), separator]));
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_empty_after_match(&self) -> bool {
+        self.found.is_empty() && self.previous_end == Some(self.found.start)
+    }
+
+    fn text_length(&self, cache: &Cache) -> usize {
+        if self.is_decoded { cache.decoded.utf8().len() } else { self.window.len() }
+    }
+
+    /// The text after the last separator, unless the dialect drops it.
+    #[inline]
+    pub(crate) fn last_piece(&self, cache: &Cache) -> Option<Range<usize>> {
+        let rest = self.in_record(self.piece_start..self.text_length(cache), cache);
+        Some(rest).filter(|rest| !rest.is_empty() || self.regex.dialect() != Dialect::Soul)
+    }
+
+    #[inline]
+    fn in_record(&self, span: Range<usize>, cache: &Cache) -> Range<usize> {
+        match self.is_decoded {
+            true => cache.decoded.origin_of(span),
+            false => self.window.start + span.start..self.window.start + span.end,
+        }
+    }
+
+    /// A group's last capture in the last match.
+    #[inline]
+    pub(crate) fn group(&self, group: usize, cache: &Cache) -> Option<Range<usize>> {
+        let slots = &cache.scratch.slots()[2 * group..];
+        (slots[0] != UNSET).then(|| self.in_record(slots[0]..slots[1], cache))
+    }
+
+    /// Whether a group's text may be more than its last capture.
+    #[inline]
+    pub(crate) fn joins_captures(&self) -> bool {
+        self.regex.0.rules.joins_captures && self.regex.group_count() > 0
+    }
+
+    #[inline]
+    pub(crate) fn matched(&self, span: Range<usize>) -> Match<'h> {
+        Match::new(self.regex.code_page(), self.record, span)
+    }
+
+    #[inline]
+    pub(crate) fn captures(&self, cache: &Cache) -> Captures<'h> {
+        let spans = (0..=self.regex.group_count()).map(|group| self.group(group, cache));
+        let history = self.joins_captures().then(|| {
+            let in_record =
+                |spans: Vec<Range<usize>>| spans.into_iter().map(|span| self.in_record(span, cache)).collect();
+            self.regex.engine().history(&cache.scratch).into_iter().map(in_record).collect()
+        });
+        Captures::new(self.regex.code_page(), self.record, spans, history)
+    }
+}

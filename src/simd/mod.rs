@@ -1,0 +1,138 @@
+//! Vector kernels, chosen at run time. Each has a portable twin that it is tested against.
+
+mod portable;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod x86;
+
+use std::sync::LazyLock;
+
+use crate::byte_set::ByteSet;
+
+/// An instruction set. Holding a value proves that the processor has it.
+///
+/// A kernel handles a lane of 64 bytes, and a test gives a bit for each.
+pub(crate) trait Kernels: Copy {
+    /// Fills the start of `lane` from at most 64 `bytes`. What the rest of it holds is unspecified.
+    fn load(self, bytes: &[u8], lane: &mut [u8; 64]);
+    fn equal_to(self, bytes: &[u8; 64], byte: u8) -> u64;
+    fn equal(self, left: &[u8; 64], right: &[u8; 64]) -> u64;
+    /// The bytes in `low..=low + width`.
+    fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64;
+    fn in_set(self, bytes: &[u8; 64], set: &SetTables) -> u64;
+    fn translate(self, bytes: &[u8; 64], table: &[u8; 256]) -> [u8; 64];
+}
+
+/// Work that is compiled once for each instruction set. `run` and all that it calls must be `#[inline(always)]`, or
+/// they are compiled for the baseline processor and the kernels become calls.
+pub(crate) trait Task {
+    type Output;
+    fn run<K: Kernels>(self, kernels: K) -> Self::Output;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(x86::Avx512),
+}
+
+impl Level {
+    /// Every level that this processor has, the best last.
+    pub(crate) fn available() -> Vec<Self> {
+        #[cfg(target_arch = "x86_64")]
+        let vector = [x86::Avx2::detect().map(Self::Avx2), x86::Avx512::detect().map(Self::Avx512)];
+        #[cfg(not(target_arch = "x86_64"))]
+        let vector = [None];
+        std::iter::once(Self::Portable).chain(vector.into_iter().flatten()).collect()
+    }
+
+    /// The best level, or the one that `EBREX_SIMD` holds it to.
+    #[inline]
+    pub(crate) fn current() -> Self {
+        static CURRENT: LazyLock<Level> = LazyLock::new(|| {
+            let rank = match std::env::var("EBREX_SIMD").unwrap_or_default().to_ascii_lowercase().as_str() {
+                "portable" => 1,
+                "avx2" => 2,
+                _ => usize::MAX,
+            };
+            Level::available().into_iter().take(rank).next_back().unwrap_or(Level::Portable)
+        });
+        *CURRENT
+    }
+
+    pub(crate) fn has_vectors(self) -> bool {
+        !matches!(self, Self::Portable)
+    }
+
+    #[inline]
+    pub(crate) fn run<T: Task>(self, task: T) -> T::Output {
+        match self {
+            Self::Portable => portable::Portable::run(task),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(kernels) => kernels.run(task),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(kernels) => kernels.run(task),
+        }
+    }
+}
+
+/// A set of bytes, laid out for the shuffle instructions.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) struct SetTables {
+    set: ByteSet,
+    /// Indexed by a byte's low six bits; its top two choose the bit.
+    by_six_bits: [u8; 64],
+    /// Indexed by a byte's top bit and then its low four; the three between choose the bit.
+    by_four_bits: [[u8; 16]; 2],
+}
+
+impl SetTables {
+    pub(crate) fn new(set: ByteSet) -> Self {
+        let mut tables = Self { set, by_six_bits: [0; 64], by_four_bits: [[0; 16]; 2] };
+        for byte in set.iter().map(usize::from) {
+            tables.by_six_bits[byte & 63] |= 1 << (byte >> 6);
+            tables.by_four_bits[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+        }
+        tables
+    }
+}
+
+/// Writes `table[byte]` to `output` for each byte of `input`, which is as long. Returns whether all that it wrote is ASCII.
+pub(crate) fn translate(table: &[u8; 256], input: &[u8], output: &mut [u8]) -> bool {
+    Level::current().run(Translate { table, input, output })
+}
+
+struct Translate<'a> {
+    table: &'a [u8; 256],
+    input: &'a [u8],
+    output: &'a mut [u8],
+}
+
+impl Task for Translate<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) -> bool {
+        let Self { table, input, output } = self;
+        let (Some(last), Some(last_out)) = (input.last_chunk::<64>(), output.last_chunk_mut::<64>()) else {
+            input.iter().zip(&mut *output).for_each(|(&byte, out)| *out = table[usize::from(byte)]);
+            return output.is_ascii();
+        };
+        // The last lane overlaps the one before it, which saves a loop over the tail.
+        *last_out = kernels.translate(last, table);
+        let mut seen = *last_out;
+        for (lane, out) in input.as_chunks::<64>().0.iter().zip(output.as_chunks_mut::<64>().0) {
+            *out = kernels.translate(lane, table);
+            for (seen, byte) in seen.iter_mut().zip(*out) {
+                *seen |= byte;
+            }
+        }
+        kernels.in_range(&seen, 0x80, 0x7F) == 0
+    }
+}

@@ -1,0 +1,52 @@
+use super::*;
+
+struct EveryKernel {
+    left: [u8; 64],
+    right: [u8; 64],
+    table: [u8; 256],
+}
+
+impl Task for &EveryKernel {
+    type Output = ([u64; 4], [u8; 64], Vec<u8>);
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) -> Self::Output {
+        let EveryKernel { left, right, table } = self;
+        let set = SetTables::new(table[..usize::from(right[2])].iter().copied().collect());
+        let masks = [
+            kernels.equal_to(left, left[7]),
+            kernels.equal(left, right),
+            kernels.in_range(left, right[0], right[1].min(255 - right[0])),
+            kernels.in_set(left, &set),
+        ];
+        let (length, mut lane) = (usize::from(right[3]) % 65, [0; 64]);
+        kernels.load(&left[..length], &mut lane);
+        (masks, kernels.translate(left, table), lane[..length].to_vec())
+    }
+}
+
+#[test]
+fn every_level_agrees_with_the_portable_kernels() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let left: [u8; 64] = std::array::from_fn(|_| random.u8(..));
+        let right = left.map(|byte| if random.bool() { byte } else { random.u8(..) });
+        let case = EveryKernel { left, right, table: std::array::from_fn(|_| random.u8(..)) };
+        for level in Level::available() {
+            assert_eq!(level.run(&case), Level::Portable.run(&case), "{level:?}");
+        }
+    }
+}
+
+#[test]
+fn translation_covers_every_length_and_notices_any_high_byte() {
+    let table = std::array::from_fn(|byte| byte as u8 ^ 0x80);
+    for (level, length) in Level::available().into_iter().flat_map(|level| (0..200).map(move |n| (level, n))) {
+        for high in 0..=length {
+            let input: Vec<u8> = (0..length).map(|at| if at == high { 1 } else { at as u8 | 0x80 }).collect();
+            let mut output = vec![0; length];
+            assert_eq!(level.run(Translate { table: &table, input: &input, output: &mut output }), high == length);
+            assert!(input.iter().zip(&output).all(|(byte, out)| byte ^ 0x80 == *out));
+        }
+    }
+}

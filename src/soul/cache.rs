@@ -1,0 +1,186 @@
+//! Each thread's most recently used patterns, compiled.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Context;
+use crate::codepage::CodePage;
+use crate::error::Result;
+use crate::options::{Dialect, Options};
+use crate::regex::{Cache, Regex, RegexBuilder, Replacement};
+use crate::syntax::{Markers, Source};
+
+const CAPACITY: usize = 64;
+
+thread_local! {
+    /// The most recent first.
+    static RECENT: RefCell<Vec<Rc<Compiled>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A function's name, and what it takes.
+pub(super) struct Function {
+    pub(super) name: &'static str,
+    pub(super) is_replacing: bool,
+    /// Its input is Unicode, whatever the context's page.
+    pub(super) is_unicode: bool,
+}
+
+impl Function {
+    pub(super) const fn matching(name: &'static str) -> Self {
+        Self { name, is_replacing: false, is_unicode: false }
+    }
+
+    pub(super) const fn replacing(name: &'static str) -> Self {
+        Self { is_replacing: true, ..Self::matching(name) }
+    }
+
+    pub(super) const fn unicode(self) -> Self {
+        Self { is_unicode: true, ..self }
+    }
+
+    pub(super) fn parse_options(&self, letters: &str) -> Result<Options> {
+        let replacing = if self.is_replacing { Options::REPLACING } else { Options::empty() };
+        Options::parse_for(letters, Dialect::Soul.letters() | replacing, self.name)
+    }
+
+    /// The compiled patterns of a call. Several are compiled into one, with a group round each.
+    #[inline]
+    pub(super) fn compile(&self, patterns: Patterns<'_>, letters: &str, context: &Context) -> Result<Rc<Compiled>> {
+        let is_wanted = |entry: &Rc<Compiled>| {
+            (entry.is_replacing, entry.is_unicode) == (self.is_replacing, self.is_unicode)
+                && (entry.context.page, entry.context.release) == (context.page, context.release)
+                && entry.context.trace.as_ref().map(Arc::as_ptr).map(<*const _>::addr)
+                    == context.trace.as_ref().map(Arc::as_ptr).map(<*const _>::addr)
+                && entry.letters.bytes().eq(letters.bytes())
+                && entry.is_list == patterns.is_list
+                && Owned::are(&entry.patterns, patterns.sources)
+        };
+        // The cache is gone if this is called while the thread is ending.
+        let known = RECENT.try_with(|recent| {
+            let mut recent = recent.borrow_mut();
+            let index = recent.iter().position(is_wanted)?;
+            // Moving up by halves keeps the patterns of a loop near the front for less than a move to the front costs.
+            recent.swap(index, index / 2);
+            Some(Rc::clone(&recent[index / 2]))
+        });
+        known.ok().flatten().map_or_else(|| self.compile_anew(patterns, letters, context), Ok)
+    }
+
+    #[cold]
+    fn compile_anew(&self, patterns: Patterns<'_>, letters: &str, context: &Context) -> Result<Rc<Compiled>> {
+        let options = self.parse_options(letters)?;
+        let page = if self.is_unicode { CodePage::utf8() } else { context.page };
+        let mut builder = RegexBuilder::new(page).options(options - Options::REPLACING).release(context.release);
+        (builder.syntax.written_in, builder.syntax.labels_patterns) = (context.page, patterns.is_list);
+        builder.trace.clone_from(&context.trace);
+        let compiled = Rc::new(Compiled {
+            regex: builder.build_any(patterns.sources)?,
+            options,
+            scratch: RefCell::default(),
+            replacements: RefCell::default(),
+            patterns: patterns.sources.iter().copied().map(Owned::new).collect(),
+            is_list: patterns.is_list,
+            letters: letters.to_owned(),
+            context: context.clone(),
+            is_replacing: self.is_replacing,
+            is_unicode: self.is_unicode,
+        });
+        _ = RECENT.try_with(|recent| {
+            let mut recent = recent.borrow_mut();
+            recent.truncate(CAPACITY - 1);
+            recent.insert(0, Rc::clone(&compiled));
+        });
+        Ok(compiled)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Patterns<'a> {
+    sources: &'a [Source<'a>],
+    is_list: bool,
+}
+
+impl<'a> Patterns<'a> {
+    #[inline]
+    pub(super) fn one(pattern: &'a Source<'a>) -> Self {
+        Self { sources: std::slice::from_ref(pattern), is_list: false }
+    }
+
+    pub(super) fn list(sources: &'a [Source<'a>]) -> Self {
+        Self { sources, is_list: true }
+    }
+}
+
+/// A pattern or replacement that outlives its call.
+#[derive(Clone, Debug)]
+pub(super) enum Owned {
+    Text(String),
+    Bytes(Vec<u8>),
+}
+
+impl Owned {
+    pub(super) fn new(source: Source<'_>) -> Self {
+        match source {
+            Source::Text(text) => Self::Text(text.to_owned()),
+            Source::Bytes(bytes) => Self::Bytes(bytes.to_owned()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn source(&self) -> Source<'_> {
+        match self {
+            Self::Text(text) => Source::Text(text),
+            Self::Bytes(bytes) => Source::Bytes(bytes),
+        }
+    }
+
+    #[inline]
+    fn are(owned: &[Self], sources: &[Source<'_>]) -> bool {
+        owned.len() == sources.len() && owned.iter().zip(sources).all(|(owned, &source)| owned.source() == source)
+    }
+}
+
+struct Parsed {
+    sources: Vec<Owned>,
+    markers: Markers,
+    replacements: Rc<[Replacement]>,
+}
+
+pub(super) struct Compiled {
+    pub(super) regex: Regex,
+    pub(super) options: Options,
+    scratch: RefCell<Cache>,
+    /// The last call's replacements. They change more often than the pattern does, so they are no part of the key.
+    replacements: RefCell<Option<Parsed>>,
+    patterns: Vec<Owned>,
+    is_list: bool,
+    letters: String,
+    context: Context,
+    is_replacing: bool,
+    is_unicode: bool,
+}
+
+impl Compiled {
+    /// Lends the working memory. It is in use already only if a trace sink makes the very call that it is tracing.
+    #[inline]
+    pub(super) fn with_cache<T>(&self, work: impl FnOnce(&mut Cache) -> T) -> T {
+        let (mut own, mut spare): (_, Option<Box<Cache>>) = (self.scratch.try_borrow_mut().ok(), None);
+        work(own.as_deref_mut().unwrap_or_else(|| spare.get_or_insert_default()))
+    }
+
+    /// The replacement for each of the patterns.
+    #[inline]
+    pub(super) fn replacements(&self, sources: &[Source<'_>], markers: Markers) -> Result<Rc<[Replacement]>> {
+        let markers = Markers { as_is: self.options.contains(Options::AS_IS), ..markers };
+        let mut last = self.replacements.borrow_mut();
+        if let Some(last) = last.as_ref().filter(|last| last.markers == markers && Owned::are(&last.sources, sources)) {
+            return Ok(Rc::clone(&last.replacements));
+        }
+        let parse =
+            |(index, &source)| Replacement::parse(source, &self.regex, self.regex.groups_of_pattern(index), markers);
+        let replacements: Rc<[Replacement]> = sources.iter().enumerate().map(parse).collect::<Result<_>>()?;
+        let sources = sources.iter().copied().map(Owned::new).collect();
+        Ok(Rc::clone(&last.insert(Parsed { sources, markers, replacements }).replacements))
+    }
+}

@@ -1,0 +1,132 @@
+//! Replacement strings, in each dialect's notation.
+
+use std::ops::RangeInclusive;
+
+use super::scanner::{Literal, Scanner};
+use super::{Source, Syntax};
+use crate::case::Case;
+use crate::error::{ErrorKind, Result};
+use crate::options::Dialect;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Piece {
+    /// Bytes of the page.
+    Text(Vec<u8>),
+    /// A group's text, or `otherwise` if it took no part in the match.
+    Group { index: usize, case: Option<Case>, otherwise: Vec<u8> },
+}
+
+/// How the function that takes a replacement treats its markers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Markers {
+    /// There are none, and no escapes either.
+    pub(crate) as_is: bool,
+    /// SOUL's marker stands for its own text when its group took no part.
+    pub(crate) kept_when_unset: bool,
+    /// SOUL's `$0` is the whole match.
+    pub(crate) has_zero: bool,
+}
+
+/// The pieces of a replacement for a pattern that has these groups, the first being its whole match, and the markers for
+/// groups that it lacks.
+pub(crate) fn parse_template(
+    source: Source<'_>,
+    syntax: &Syntax,
+    groups: RangeInclusive<usize>,
+    markers: Markers,
+) -> Result<(Vec<Piece>, Vec<String>)> {
+    let mut scanner = Scanner::new(syntax, ErrorKind::Replacement);
+    scanner.load(source)?;
+    let mut parser = Parser { scanner, groups, markers, pieces: Vec::new(), text: String::new(), missing: Vec::new() };
+    while let Some(token) = parser.scanner.next() {
+        let start = parser.scanner.at - 1;
+        match (syntax.dialect, token.role) {
+            _ if markers.as_is => parser.literal(token.literal, start)?,
+            (_, '\\') if syntax.byte_escapes && parser.scanner.eat("x") => {
+                let byte = parser.scanner.hex_escape(start)?;
+                parser.literal(byte, start)?;
+            }
+            (Dialect::Soul, '\\') => parser.soul_escape(start)?,
+            (Dialect::Soul, '$') => parser.soul_marker(start)?,
+            _ => parser.literal(token.literal, start)?,
+        }
+    }
+    parser.flush()?;
+    Ok((parser.pieces, parser.missing))
+}
+
+struct Parser<'a> {
+    scanner: Scanner<'a>,
+    groups: RangeInclusive<usize>,
+    markers: Markers,
+    pieces: Vec<Piece>,
+    /// Literal text that is not yet a piece.
+    text: String,
+    missing: Vec<String>,
+}
+
+impl Parser<'_> {
+    fn literal(&mut self, literal: Literal, start: usize) -> Result<()> {
+        self.scanner.check_in_page(literal, start)?;
+        match literal {
+            Literal::Char(character) => self.text.push(character),
+            Literal::Byte(byte) => self.push(Piece::Text(vec![byte]))?,
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if !self.text.is_empty() {
+            self.pieces.push(Piece::Text(self.scanner.syntax.page.encode(&std::mem::take(&mut self.text))?));
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, piece: Piece) -> Result<()> {
+        self.flush().map(|()| self.pieces.push(piece))
+    }
+
+    fn soul_escape(&mut self, start: usize) -> Result<()> {
+        let token = self.scanner.escaped()?;
+        if !matches!(token.role, '\\' | '$' | '0'..='9') {
+            let why =
+                r"a replacement's only escapes are \\, \$ and \0 to \9; write the character itself, or use option A";
+            return Err(self.scanner.error_from(start, why));
+        }
+        self.literal(token.literal, start)
+    }
+
+    fn soul_marker(&mut self, start: usize) -> Result<()> {
+        let case = match self.scanner.peek() {
+            Some('U' | 'u') => Some(Case::Upper),
+            Some('L' | 'l') => Some(Case::Lower),
+            _ => None,
+        };
+        self.scanner.at += usize::from(case.is_some());
+        let first_digit = self.scanner.at;
+        let why = match self.scanner.digits(10, 1..usize::MAX) {
+            None => r"a group's number must follow this; write \$ for a dollar sign",
+            Some(_) if self.scanner.at - first_digit > 9 => {
+                r"a group's number has at most 9 digits; write \1 for the digit 1"
+            }
+            Some(0) if !self.markers.has_zero => {
+                "groups count from 1; put the whole pattern in parentheses and write $1"
+            }
+            Some(index) => return self.soul_group(index as usize, case, start),
+        };
+        Err(self.scanner.error_from(start, why))
+    }
+
+    fn soul_group(&mut self, index: usize, case: Option<Case>, start: usize) -> Result<()> {
+        let marker = self.scanner.written(start..self.scanner.at);
+        let index = self.groups.start() + index;
+        if !self.groups.contains(&index) {
+            self.text += &marker;
+            self.missing.push(marker);
+            return Ok(());
+        }
+        let otherwise =
+            if self.markers.kept_when_unset { self.scanner.syntax.page.encode(&marker)? } else { Vec::new() };
+        self.push(Piece::Group { index, case, otherwise })
+    }
+}

@@ -1,0 +1,174 @@
+//! The tree that every dialect parses to. It speaks of characters; the engine lowers it to a page's bytes.
+
+use std::ops::Range;
+
+use super::Class;
+
+pub(crate) struct Tree {
+    pub(crate) root: Node,
+    /// The number of capturing groups, which count from 1.
+    pub(crate) groups: usize,
+    pub(crate) names: Vec<(String, usize)>,
+    /// The group round each of several patterns, if they were labelled.
+    pub(crate) labels: Vec<usize>,
+    pub(crate) rules: Rules,
+    /// The pattern as written, which the nodes' spans index.
+    pub(crate) text: Vec<char>,
+}
+
+/// Where dialects differ in matching, as opposed to spelling.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Rules {
+    pub(crate) preference: Preference,
+    pub(crate) empty_loops: EmptyLoops,
+    pub(crate) after_empty: AfterEmpty,
+    /// A repeated group holds all of its captures, joined.
+    pub(crate) joins_captures: bool,
+}
+
+/// Which of the matches at the leftmost start wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Preference {
+    /// The first that alternatives and quantifiers reach, tried in their order.
+    #[default]
+    First,
+    Longest,
+    Shortest,
+}
+
+/// What keeps a loop from going round for ever without reading anything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum EmptyLoops {
+    /// An empty iteration counts, and is the last.
+    End,
+    /// A path that comes back to a choice without reading anything is dropped.
+    #[default]
+    Prune,
+}
+
+/// Where the search goes on after an empty match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum AfterEmpty {
+    /// At the same place, for a match that is not empty.
+    Retry,
+    /// At the next character.
+    #[default]
+    Step,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) kind: Kind,
+    pub(crate) span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Char(char),
+    /// A byte of the data, whatever it stands for.
+    Byte(u8),
+    Class(Box<Class>),
+    Assert(Assertion),
+    BackReference {
+        group: usize,
+        ignore_case: bool,
+    },
+    Concat(Vec<Node>),
+    /// With no branches, it matches nothing.
+    Alternate(Vec<Node>),
+    Repeat(Box<Node>, Repeat),
+    Group(Box<Node>, usize),
+    Look {
+        body: Box<Node>,
+        behind: bool,
+        negated: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Repeat {
+    pub(crate) min: u32,
+    pub(crate) max: Option<u32>,
+    pub(crate) greedy: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Assertion {
+    Start,
+    End,
+    /// The start, or after LF; with `or_cr`, also after a CR that no LF follows.
+    LineStart {
+        or_cr: bool,
+    },
+    /// The end, or before LF; with `or_cr`, before a CR, and before an LF only if it follows none.
+    LineEnd {
+        or_cr: bool,
+    },
+    /// Words are of ASCII letters, digits and `_`, or with `unicode` of any letters, digits and connectors.
+    WordBoundary {
+        negated: bool,
+        unicode: bool,
+    },
+}
+
+impl Node {
+    pub(crate) fn concat(mut items: Vec<Self>, span: Range<usize>) -> Self {
+        if items.len() == 1 { items.remove(0) } else { Self { kind: Kind::Concat(items), span } }
+    }
+
+    pub(crate) fn alternate(mut branches: Vec<Self>, span: Range<usize>) -> Self {
+        if branches.len() == 1 { branches.remove(0) } else { Self { kind: Kind::Alternate(branches), span } }
+    }
+
+    pub(crate) fn children(&self) -> &[Self] {
+        match &self.kind {
+            Kind::Concat(nodes) | Kind::Alternate(nodes) => nodes,
+            Kind::Repeat(body, _) | Kind::Group(body, _) | Kind::Look { body, .. } => std::slice::from_ref(body),
+            _ => &[],
+        }
+    }
+
+    /// Whether this node or one below it passes a test.
+    pub(crate) fn any(&self, test: &impl Fn(&Kind) -> bool) -> bool {
+        test(&self.kind) || self.children().iter().any(|child| child.any(test))
+    }
+
+    fn renumber(&mut self, groups_before: usize, text_before: usize) {
+        self.span = self.span.start + text_before..self.span.end + text_before;
+        if let Kind::Group(_, group) | Kind::BackReference { group, .. } = &mut self.kind {
+            *group += groups_before;
+        }
+        let children = match &mut self.kind {
+            Kind::Concat(nodes) | Kind::Alternate(nodes) => nodes.as_mut_slice(),
+            Kind::Repeat(body, _) | Kind::Group(body, _) | Kind::Look { body, .. } => std::slice::from_mut(&mut **body),
+            _ => &mut [],
+        };
+        children.iter_mut().for_each(|child| child.renumber(groups_before, text_before));
+    }
+}
+
+impl Tree {
+    /// One tree that tries each of these in turn, under the rules of the first.
+    pub(super) fn any_of(mut trees: Vec<Self>, is_labelled: bool) -> Self {
+        if trees.len() == 1 && !is_labelled {
+            return trees.remove(0);
+        }
+        let rules = trees.first().map(|tree| tree.rules).unwrap_or_default();
+        let (mut branches, mut groups, mut names, mut labels, mut text) =
+            (Vec::new(), 0, Vec::new(), Vec::new(), Vec::new());
+        for Self { mut root, groups: own_groups, names: own_names, text: own_text, .. } in trees {
+            text.extend((!branches.is_empty()).then_some('|'));
+            groups += usize::from(is_labelled);
+            root.renumber(groups, text.len());
+            if is_labelled {
+                labels.push(groups);
+                root = Node { span: root.span.clone(), kind: Kind::Group(Box::new(root), groups) };
+            }
+            names.extend(own_names.into_iter().map(|(name, group)| (name, groups + group)));
+            groups += own_groups;
+            text.extend(own_text);
+            branches.push(root);
+        }
+        Self { root: Node::alternate(branches, 0..text.len()), groups, names, labels, rules, text }
+    }
+}
