@@ -108,11 +108,11 @@ impl Grep {
     }
 
     /// Searches an extract. After an error, the output has the records before it.
-    pub fn run(&self, extract: Extract<'_>, mut output: impl Write) -> Result<Summary> {
+    pub fn run(&self, extract: Extract<'_>, mut output: impl Write + Send) -> Result<Summary> {
         check_pages(&self.regex, &extract.format)?;
         // A thread that reads ahead in a pipe would keep an early stop waiting, and traces must come in order.
         let is_serial = self.max_count < u64::MAX && extract.is_stream() || self.regex.is_traced();
-        let plan = if is_serial { Plan { most_threads: 1, ..Plan::default() } } else { Plan::default() };
+        let plan = Plan::default().serial_if(is_serial);
         let (name, format, mut summary) = (extract.name.clone(), extract.format.clone(), Summary::default());
         let new_worker = || {
             let mut worker = Worker {

@@ -10,6 +10,7 @@ mod bits;
 mod ir;
 mod lower;
 mod outline;
+mod probe;
 mod sieve;
 #[cfg(test)]
 mod tests;

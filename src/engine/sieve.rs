@@ -1,9 +1,13 @@
-//! Picks the records that may match out of a whole block at once.
+//! Picks the records that may match out of a whole block at once: by a probe, and then by bit masks.
 
 use std::ops::Range;
 
 use super::ir::Ir;
+use super::probe::{Hits, Probe};
 use super::{Engine, Scratch, bits};
+
+/// After a block that the probe hardly thinned, this many go without it.
+const REST: u32 = 15;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Candidate {
@@ -15,10 +19,18 @@ pub(crate) struct Candidate {
 
 pub(crate) struct Sieve<'e> {
     engine: &'e Engine,
-    /// The engine's program, ranked by the bytes of the first block.
-    ranked: Option<bits::Program>,
+    /// Made to suit the bytes of the first block.
+    tuned: Option<Tuned>,
     /// How much of a window can bear on whether it matches.
     reach: usize,
+    hits: Hits,
+    resting: u32,
+    survivors: Vec<usize>,
+}
+
+struct Tuned {
+    probe: Option<Probe>,
+    program: Option<bits::Program>,
 }
 
 impl<'e> Sieve<'e> {
@@ -27,7 +39,7 @@ impl<'e> Sieve<'e> {
         let is_local = engine.is_anchored && !ir.any(&|ir| matches!(ir, Ir::Look { .. }));
         // An assertion sees one character past the match.
         let reach = ir.width().max.filter(|_| is_local).map_or(usize::MAX, |width| width.saturating_add(4));
-        Self { engine, ranked: None, reach }
+        Self { engine, tuned: None, reach, hits: Hits::default(), resting: 0, survivors: Vec::new() }
     }
 
     /// Appends every window of `data` that matches, and perhaps some that do not.
@@ -38,33 +50,52 @@ impl<'e> Sieve<'e> {
         scratch: &mut Scratch,
         candidates: &mut Vec<Candidate>,
     ) {
-        let uncertain = |index| Candidate { index, is_certain: false };
-        if let Some(programs) = &self.engine.bits {
-            let program = self.ranked.get_or_insert_with(|| {
-                let mut program = programs.any.clone();
-                program.rank(&frequencies(data));
-                program
-            });
-            let workspace = scratch.workspace.get_or_insert_default();
-            return program.sift(programs.level, (data, windows), self.reach, workspace, candidates);
-        }
-        let Some(prefilter) = self.engine.automaton().and_then(|automaton| automaton.prefilter.as_ref()) else {
-            return candidates.extend((0..windows.len()).map(uncertain));
+        let (engine, uncertain) = (self.engine, |index| Candidate { index, is_certain: false });
+        let Some(level) = engine.paths.bits else {
+            return candidates.extend(by_literals(engine, data, windows).map(uncertain));
         };
-        // One search runs on over many windows. This is the stretch that it has found to be free of the literals.
-        let mut clear = 0..0;
-        for (index, window) in windows.iter().enumerate() {
-            if !clear.contains(&window.start) {
-                let literal = prefilter.find(data, (window.start..data.len()).into());
-                clear = window.start..literal.map_or(usize::MAX, |literal| literal.start);
+        let tuned = self.tuned.get_or_insert_with(|| {
+            let frequencies = frequencies(data, windows);
+            let mut program = engine.bits.as_ref().map(|programs| programs.any.clone());
+            program.iter_mut().for_each(|program| program.rank(&frequencies));
+            Tuned { probe: Probe::new(&engine.outline.ir, &frequencies), program }
+        });
+        self.survivors.clear();
+        self.resting = self.resting.saturating_sub(1);
+        // The probe reads the whole block, which does not pay when the windows are a small part of it.
+        let measure = |(start, total): (usize, usize), window: &Range<usize>| {
+            (start.min(window.start), total + window.len().min(self.reach) + 32)
+        };
+        let (start, total) = windows.iter().fold((data.len(), 0), measure);
+        match tuned.probe.as_ref().filter(|_| self.resting == 0 && total * 4 > data.len() - start) {
+            Some(probe) => {
+                probe.scan(level, data, start, &mut self.hits);
+                self.hits.select(windows, &mut self.survivors);
+                self.resting = if self.survivors.len() * 5 > windows.len() * 4 { REST + 1 } else { 0 };
             }
-            candidates.extend((clear.end < window.end).then(|| uncertain(index)));
+            None => self.survivors.extend(0..windows.len()),
+        }
+        match &tuned.program {
+            Some(program) => {
+                let haystack = |index: usize| &data[windows[index].start..][..windows[index].len().min(self.reach)];
+                program.sift(level, &self.survivors, haystack, scratch.workspace.get_or_insert_default(), candidates);
+            }
+            None => candidates.extend(self.survivors.iter().copied().map(uncertain)),
         }
     }
 }
 
-fn frequencies(data: &[u8]) -> [u32; 256] {
+/// Without vector instructions of our own: the windows that hold one of the literals that every match starts with.
+fn by_literals(engine: &Engine, data: &[u8], windows: &[Range<usize>]) -> impl Iterator<Item = usize> {
+    let prefilter = engine.automaton().and_then(|automaton| automaton.prefilter.as_ref());
+    (0..windows.len()).filter(move |&index| {
+        prefilter.is_none_or(|prefilter| prefilter.find(data, windows[index].clone().into()).is_some())
+    })
+}
+
+fn frequencies(data: &[u8], windows: &[Range<usize>]) -> [u32; 256] {
     let mut counts = [1; 256];
-    data.iter().take(1 << 15).for_each(|&byte| counts[usize::from(byte)] += 1);
+    let bytes = windows.iter().flat_map(|window| &data[window.clone()]);
+    bytes.take(1 << 15).for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
 }

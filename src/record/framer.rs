@@ -27,7 +27,6 @@ pub(super) struct Framer {
     wait_for: usize,
     pub(super) next_number: u64,
     pub(super) position: Position,
-    has_ended: bool,
 }
 
 impl Framer {
@@ -43,7 +42,6 @@ impl Framer {
             wait_for: Head::LENGTH,
             next_number: 1,
             position: Position::default(),
-            has_ended: false,
         })
     }
 
@@ -59,8 +57,7 @@ impl Framer {
         block.segments.clear();
         block.first_segments.clear();
         (block.first_number, block.offset, block.header) = (self.next_number, self.offset, 0..0);
-        if std::mem::replace(&mut self.has_ended, true) || block.fault.is_some() {
-            block.is_last = true;
+        if block.fault.is_some() {
             return;
         }
         if let Err(error) = self.find_records(block) {
@@ -68,7 +65,6 @@ impl Framer {
         }
         (block.framing, block.blocking) = (self.framing.unwrap_or_default(), self.position.blocking);
         self.next_number += block.records.len() as u64;
-        self.has_ended = block.is_last;
     }
 
     fn find_records(&mut self, block: &mut Block) -> Result<()> {

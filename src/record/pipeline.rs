@@ -1,10 +1,11 @@
 //! Runs work over the blocks of an extract on several threads, and hands the results on in input order.
 //!
-//! A worker reads a chunk, waits its turn to frame it, and works on it. Only the framing is serial. The calling thread
-//! takes the results, and returns each slot when it is done with it; the number of slots bounds the memory.
+//! A thread reads a chunk, waits its turn to frame it, works on it, and hands the result on itself if that is the next
+//! one due. So a block mostly stays in one core's cache, and nothing has to wake a writer. A result that is early waits
+//! in its slot, and the number of slots bounds the memory.
 
 use std::collections::BTreeMap;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::Framing;
@@ -13,10 +14,12 @@ use super::extract::{Extract, Region, Source};
 use super::framer::Framer;
 use crate::error::{Error, Result};
 
-/// With its output, a chunk stays in a core's own cache.
+/// With its output, a chunk fits a core's own cache.
 pub(crate) const CHUNK: usize = 256 << 10;
-/// More would pass the stated memory use, and one writer cannot keep up with them.
+/// More would pass the stated memory use, and one output cannot keep up with them.
 const MOST_THREADS: usize = 16;
+/// A turn usually comes within microseconds, sooner than a sleeping thread could be woken.
+const SPINS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flow {
@@ -29,7 +32,7 @@ pub(crate) enum Flow {
 pub(crate) struct Plan {
     pub(crate) chunk: usize,
     pub(crate) most_threads: usize,
-    /// Results that may wait for an earlier one, beyond one for each thread.
+    /// Results that may wait for an earlier one while their threads go on.
     pub(crate) spare_slots: usize,
     /// A stream may be cut between any two characters.
     pub(crate) cuts_streams: bool,
@@ -38,6 +41,12 @@ pub(crate) struct Plan {
 impl Default for Plan {
     fn default() -> Self {
         Self { chunk: CHUNK, most_threads: MOST_THREADS, spare_slots: 4, cuts_streams: false }
+    }
+}
+
+impl Plan {
+    pub(crate) fn serial_if(self, is_serial: bool) -> Self {
+        Self { most_threads: if is_serial { 1 } else { self.most_threads }, ..self }
     }
 }
 
@@ -56,7 +65,7 @@ impl Extract<'_> {
         self,
         plan: Plan,
         new_worker: impl Fn() -> W + Sync,
-        mut take: impl FnMut(&Block, &mut O, &mut Vec<String>) -> Result<Flow>,
+        mut take: impl FnMut(&Block, &mut O, &mut Vec<String>) -> Result<Flow> + Send,
     ) -> Result<Vec<String>>
     where
         O: Default + Send,
@@ -67,39 +76,31 @@ impl Extract<'_> {
             framer.framing = Some(Framing::Pieces);
         }
         let threads = self.thread_count(plan);
-        let Self { mut source, name, mut observers, .. } = self;
-        let mut finish = |slot: &mut Slot<O>| {
+        let Self { source, name, mut observers, .. } = self;
+        let finish = |slot: &mut Slot<O>| {
             let mut warnings = std::mem::take(&mut slot.block.warnings);
             let flow = take(&slot.block, &mut slot.output, &mut warnings);
             slot.block.warnings = warnings;
             observers.notify(&name, &mut slot.block);
-            match (flow?, slot.failure.take().or(slot.block.fault.take())) {
+            // Whatever names a record is about the input, even if it arose in writing.
+            let flow = flow.map_err(|error| if error.record().is_some() { error.in_file(&name) } else { error })?;
+            match (flow, slot.failure.take().or(slot.block.fault.take())) {
                 (Flow::Continue, Some(error)) => Err(error.in_file(&name)),
                 (Flow::Continue, None) if !slot.block.is_last => Ok(Flow::Continue),
                 _ => Ok(Flow::Stop),
             }
         };
-        // Whatever names a record is about the input, even if it arose in writing.
-        let finish = |slot: &mut Slot<O>| {
-            finish(slot).map_err(|error: Error| if error.record().is_some() { error.in_file(&name) } else { error })
-        };
-        if threads == 1 {
-            run_here(&mut source, framer, plan.chunk, new_worker(), finish)?;
-        } else {
-            run_on_threads(source, framer, (threads, plan), new_worker, finish)?;
-        }
+        Pipeline::new(source, framer, plan, finish).run(threads, new_worker)?;
         Ok(observers.warnings)
     }
 
     fn thread_count(&self, plan: Plan) -> usize {
         let chunks = self.size().map_or(usize::MAX, |size| (size / plan.chunk as u64) as usize + 1);
-        match self.threads {
-            _ if chunks == 1 => 1,
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
+        let wanted = match self.threads {
+            0 if chunks > 1 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
-        }
-        .min(plan.most_threads)
-        .min(chunks)
+        };
+        wanted.min(plan.most_threads).clamp(1, chunks)
     }
 
     pub(crate) fn is_stream(&self) -> bool {
@@ -107,130 +108,151 @@ impl Extract<'_> {
     }
 }
 
-fn run_here<O: Default>(
-    source: &mut Source<'_>,
-    mut framer: Framer,
+struct Pipeline<'a, O, F> {
     chunk: usize,
-    mut work: impl FnMut(&Block, &mut O) -> Result<()>,
-    mut finish: impl FnMut(&mut Slot<O>) -> Result<Flow>,
-) -> Result<()> {
-    let mut slot = Slot::default();
-    for index in 0.. {
-        source.read(index, chunk, &mut slot.block);
-        framer.frame(&mut slot.block);
-        slot.failure = work(&slot.block, &mut slot.output).err();
-        if finish(&mut slot)? == Flow::Stop {
-            break;
-        }
-    }
-    Ok(())
-}
-
-struct Shared<'a, O> {
     /// A regular file is read outside the lock, and a stream within it.
     region: Option<Region>,
-    supply: Mutex<Supply<'a, O>>,
-    turn: Mutex<Turn>,
+    supply: Mutex<Supply<'a>>,
+    framer: Mutex<Framer>,
+    /// The chunk whose turn it is to be framed. It changes only under the framer's lock.
+    turn: AtomicU64,
     turn_passed: Condvar,
-    chunk: usize,
+    queue: Mutex<Queue<O>>,
+    slot_freed: Condvar,
+    finish: Mutex<F>,
 }
 
-struct Supply<'a, O> {
+struct Supply<'a> {
     stream: Option<Source<'a>>,
-    free: Receiver<Slot<O>>,
-    next_index: u64,
+    next: u64,
     has_ended: bool,
 }
 
-struct Turn {
-    framer: Framer,
-    index: u64,
-}
-
-fn run_on_threads<O: Default + Send, W: FnMut(&Block, &mut O) -> Result<()>>(
-    source: Source<'_>,
-    framer: Framer,
-    (threads, plan): (usize, Plan),
-    new_worker: impl Fn() -> W + Sync,
-    mut finish: impl FnMut(&mut Slot<O>) -> Result<Flow>,
-) -> Result<()> {
-    let (region, stream) = match source {
-        Source::File(region) => (Some(region), None),
-        stream => (None, Some(stream)),
-    };
-    let ((give_back, free), (deliver, delivered)) = (channel(), channel());
-    (0..threads + plan.spare_slots).for_each(|_| _ = give_back.send(Slot::default()));
-    let supply = Mutex::new(Supply { stream, free, next_index: 0, has_ended: false });
-    let turn = Mutex::new(Turn { framer, index: 0 });
-    let shared = &Shared { region, supply, turn, turn_passed: Condvar::new(), chunk: plan.chunk };
-    let new_worker = &new_worker;
-    // The channels' ends move into the scope, so that leaving it, in any way, stops the workers.
-    std::thread::scope(move |scope| {
-        for started in 0..threads {
-            let deliver = Delivery(deliver.clone());
-            match std::thread::Builder::new().spawn_scoped(scope, move || shared.work(new_worker(), &deliver)) {
-                Err(cause) if started == 0 => return Err(Error::io("start a thread", &cause)),
-                _ => {}
-            }
-        }
-        drop(deliver);
-        let (mut waiting, mut next) = (BTreeMap::new(), 0);
-        for (index, slot) in delivered.into_iter().map_while(|delivery| delivery) {
-            waiting.insert(index, slot);
-            while let Some(mut slot) = waiting.remove(&next) {
-                if finish(&mut slot)? == Flow::Stop {
-                    return Ok(());
-                }
-                _ = give_back.send(slot);
-                next += 1;
-            }
-        }
-        Ok(())
-    })
-}
-
-/// A worker's line to the calling thread. If the worker panics it sends `None`, since its block will never come.
-struct Delivery<O>(Sender<Option<(u64, Slot<O>)>>);
-
-impl<O> Drop for Delivery<O> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            _ = self.0.send(None);
-        }
-    }
+struct Queue<O> {
+    waiting: BTreeMap<u64, Slot<O>>,
+    /// The result that is due. While a thread is handing it on, it is not in `waiting`.
+    due: u64,
+    free: Vec<Slot<O>>,
+    outcome: Option<Result<()>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<O> Shared<'_, O> {
-    fn work(&self, mut work: impl FnMut(&Block, &mut O) -> Result<()>, deliver: &Delivery<O>) {
-        while let Some((index, mut slot)) = self.next_chunk() {
-            let turn = self.turn_passed.wait_while(lock(&self.turn), |turn| turn.index != index);
-            let mut turn = turn.unwrap_or_else(PoisonError::into_inner);
-            turn.index += 1;
-            self.turn_passed.notify_all();
-            turn.framer.frame(&mut slot.block);
-            drop(turn);
-            slot.failure = work(&slot.block, &mut slot.output).err();
-            let is_last = slot.block.is_last;
-            if deliver.0.send(Some((index, slot))).is_err() || is_last {
-                return;
-            }
+impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipeline<'a, O, F> {
+    fn new(source: Source<'a>, framer: Framer, plan: Plan, finish: F) -> Self {
+        let (region, stream) = match source {
+            Source::File(region) => (Some(region), None),
+            stream => (None, Some(stream)),
+        };
+        let free = std::iter::repeat_with(Slot::default).take(plan.spare_slots).collect();
+        Self {
+            chunk: plan.chunk,
+            region,
+            supply: Mutex::new(Supply { stream, next: 0, has_ended: false }),
+            framer: Mutex::new(framer),
+            turn: AtomicU64::new(0),
+            turn_passed: Condvar::new(),
+            queue: Mutex::new(Queue { waiting: BTreeMap::new(), due: 0, free, outcome: None }),
+            slot_freed: Condvar::new(),
+            finish: Mutex::new(finish),
         }
     }
 
-    fn next_chunk(&self) -> Option<(u64, Slot<O>)> {
+    fn run<W: FnMut(&Block, &mut O) -> Result<()>>(
+        self,
+        threads: usize,
+        new_worker: impl Fn() -> W + Sync,
+    ) -> Result<()> {
+        let work = || {
+            // After a panic its block would never come, and the other threads would wait for it for ever.
+            if let Err(panic) = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.work(new_worker()))) {
+                self.end(Ok(()));
+                std::panic::resume_unwind(panic);
+            }
+        };
+        std::thread::scope(|scope| {
+            // If the system has no more threads to give, the others do the work.
+            (1..threads).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, work));
+            work();
+        });
+        lock(&self.queue).outcome.take().unwrap_or(Ok(()))
+    }
+
+    fn work(&self, mut worker: impl FnMut(&Block, &mut O) -> Result<()>) {
+        let mut next = Some(Slot::default());
+        while let Some(mut slot) = next
+            && let Some(index) = self.read(&mut slot.block)
+            && self.frame(index, &mut slot.block)
+        {
+            slot.failure = worker(&slot.block, &mut slot.output).err();
+            next = self.hand_on(index, slot);
+        }
+    }
+
+    fn read(&self, block: &mut Block) -> Option<u64> {
         let mut supply = Some(lock(&self.supply)).filter(|supply| !supply.has_ended)?;
-        let (index, mut slot) = (supply.next_index, supply.free.recv().ok()?);
-        supply.next_index += 1;
+        let index = supply.next;
+        supply.next += 1;
         if let Some(stream) = &mut supply.stream {
-            stream.read(index, self.chunk, &mut slot.block);
-            supply.has_ended = slot.block.is_last;
+            stream.read(index, self.chunk, block);
+            supply.has_ended = block.is_last;
         }
         drop(supply);
-        self.region.iter().for_each(|region| region.read(index, self.chunk, &mut slot.block));
-        Some((index, slot))
+        self.region.iter().for_each(|region| region.read(index, self.chunk, block));
+        Some(index)
+    }
+
+    /// Frames a chunk in its turn. Returns false if the run has ended instead.
+    fn frame(&self, index: u64, block: &mut Block) -> bool {
+        let must_wait = || self.turn.load(Ordering::Relaxed) < index;
+        (0..SPINS).take_while(|_| must_wait()).for_each(|_| std::hint::spin_loop());
+        let mut framer =
+            self.turn_passed.wait_while(lock(&self.framer), |_| must_wait()).unwrap_or_else(PoisonError::into_inner);
+        if self.turn.load(Ordering::Relaxed) > index {
+            return false;
+        }
+        framer.frame(block);
+        self.turn.store(if block.is_last { u64::MAX } else { index + 1 }, Ordering::Relaxed);
+        drop(framer);
+        self.turn_passed.notify_all();
+        true
+    }
+
+    /// Hands on every result that is due, and returns a slot to go on with.
+    fn hand_on(&self, index: u64, slot: Slot<O>) -> Option<Slot<O>> {
+        let (mut queue, mut own) = (lock(&self.queue), None);
+        queue.waiting.insert(index, slot);
+        while let due = queue.due
+            && let Some(mut slot) = queue.waiting.remove(&due)
+        {
+            drop(queue);
+            let flow = lock(&self.finish)(&mut slot);
+            if !matches!(flow, Ok(Flow::Continue)) {
+                self.end(flow.map(drop));
+                return None;
+            }
+            queue = lock(&self.queue);
+            queue.due += 1;
+            if own.is_some() {
+                queue.free.push(slot);
+                self.slot_freed.notify_one();
+            } else {
+                own = Some(slot);
+            }
+        }
+        let must_wait = |queue: &mut Queue<O>| own.is_none() && queue.free.is_empty() && queue.outcome.is_none();
+        let mut queue = self.slot_freed.wait_while(queue, must_wait).unwrap_or_else(PoisonError::into_inner);
+        own.or_else(|| queue.free.pop()).filter(|_| queue.outcome.is_none())
+    }
+
+    fn end(&self, outcome: Result<()>) {
+        lock(&self.queue).outcome.get_or_insert(outcome);
+        self.slot_freed.notify_all();
+        let framer = lock(&self.framer);
+        self.turn.store(u64::MAX, Ordering::Relaxed);
+        drop(framer);
+        self.turn_passed.notify_all();
     }
 }

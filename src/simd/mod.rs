@@ -22,6 +22,12 @@ pub(crate) trait Kernels: Copy {
     /// The bytes in `low..=low + width`.
     fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64;
     fn in_set(self, bytes: &[u8; 64], set: &SetTables) -> u64;
+    /// The positions at which the bytes of all four lanes are in one bucket of their tables, and perhaps others.
+    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64;
+    /// The word after each of eight, without the unaligned load that would stall on words just stored.
+    fn words_after(self, words: &[u64; 8], next: &[u64; 8]) -> [u64; 8];
+    /// The same for the word before each.
+    fn words_before(self, previous: &[u64; 8], words: &[u64; 8]) -> [u64; 8];
     fn translate(self, bytes: &[u8; 64], table: &[u8; 256]) -> [u8; 64];
 }
 
@@ -98,6 +104,32 @@ impl SetTables {
         for byte in set.iter().map(usize::from) {
             tables.by_six_bits[byte & 63] |= 1 << (byte >> 6);
             tables.by_four_bits[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+        }
+        tables
+    }
+}
+
+/// Eight sets of bytes, as a bit for each in tables that the shuffle instructions can hold. The smaller tables merge
+/// bytes, so they answer yes too often but never no.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) struct BucketTables {
+    by_byte: [u8; 256],
+    /// Text, in EBCDIC as in ASCII, has few bytes that differ only in their top bit.
+    by_seven_bits: [[u8; 64]; 2],
+    by_nibble: [[u8; 16]; 2],
+}
+
+impl BucketTables {
+    pub(crate) fn new(buckets: [ByteSet; 8]) -> Self {
+        let mut tables = Self { by_byte: [0; 256], by_seven_bits: [[0; 64]; 2], by_nibble: [[0; 16]; 2] };
+        for (bit, byte) in
+            (0..8).flat_map(|bucket| buckets[bucket].iter().map(move |byte| (1 << bucket, usize::from(byte))))
+        {
+            tables.by_byte[byte] |= bit;
+            tables.by_seven_bits[byte >> 6 & 1][byte & 63] |= bit;
+            tables.by_nibble[0][byte & 15] |= bit;
+            tables.by_nibble[1][byte >> 4] |= bit;
         }
         tables
     }

@@ -1,6 +1,6 @@
 //! The kernels in plain Rust: the path for any processor, and the reference for the others.
 
-use super::{Kernels, SetTables, Task};
+use super::{BucketTables, Kernels, SetTables, Task};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
@@ -35,6 +35,20 @@ impl Kernels for Portable {
 
     fn in_set(self, bytes: &[u8; 64], set: &SetTables) -> u64 {
         mask(|index| set.set.contains(bytes[index]))
+    }
+
+    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64 {
+        mask(|index| {
+            (0..4).fold(u8::MAX, |shared, test| shared & tables[test].by_byte[usize::from(lanes[test][index])]) != 0
+        })
+    }
+
+    fn words_after(self, words: &[u64; 8], next: &[u64; 8]) -> [u64; 8] {
+        std::array::from_fn(|index| words.get(index + 1).copied().unwrap_or(next[0]))
+    }
+
+    fn words_before(self, previous: &[u64; 8], words: &[u64; 8]) -> [u64; 8] {
+        std::array::from_fn(|index| index.checked_sub(1).map_or(previous[7], |before| words[before]))
     }
 
     fn translate(self, bytes: &[u8; 64], table: &[u8; 256]) -> [u8; 64] {

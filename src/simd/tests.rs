@@ -7,7 +7,7 @@ struct EveryKernel {
 }
 
 impl Task for &EveryKernel {
-    type Output = ([u64; 4], [u8; 64], Vec<u8>);
+    type Output = ([u64; 4], [u8; 64], Vec<u8>, [[u64; 8]; 2]);
 
     #[inline(always)]
     fn run<K: Kernels>(self, kernels: K) -> Self::Output {
@@ -21,7 +21,10 @@ impl Task for &EveryKernel {
         ];
         let (length, mut lane) = (usize::from(right[3]) % 65, [0; 64]);
         kernels.load(&left[..length], &mut lane);
-        (masks, kernels.translate(left, table), lane[..length].to_vec())
+        let [one, other] =
+            [left, right].map(|bytes| std::array::from_fn(|word| u64::from_le_bytes(bytes.as_chunks().0[word])));
+        let moved = [kernels.words_after(&one, &other), kernels.words_before(&one, &other)];
+        (masks, kernels.translate(left, table), lane[..length].to_vec(), moved)
     }
 }
 
@@ -47,6 +50,33 @@ fn translation_covers_every_length_and_notices_any_high_byte() {
             let mut output = vec![0; length];
             assert_eq!(level.run(Translate { table: &table, input: &input, output: &mut output }), high == length);
             assert!(input.iter().zip(&output).all(|(byte, out)| byte ^ 0x80 == *out));
+        }
+    }
+}
+
+struct Buckets<'a>(&'a [[u8; 64]; 4], &'a [BucketTables; 4]);
+
+impl Task for Buckets<'_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) -> u64 {
+        kernels.share_a_bucket(self.0.each_ref(), self.1)
+    }
+}
+
+#[test]
+fn bucket_tests_lose_no_hit_and_add_few() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..500 {
+        let lanes: [[u8; 64]; 4] = std::array::from_fn(|_| std::array::from_fn(|_| random.u8(..)));
+        let planted: [usize; 8] = std::array::from_fn(|_| random.usize(..64));
+        let tables = lanes.map(|lane| BucketTables::new(planted.map(|at| ByteSet::of(lane[at]))));
+        let exact = Level::Portable.run(Buckets(&lanes, &tables));
+        assert_eq!(exact, planted.iter().fold(0, |mask, at| mask | 1 << at));
+        for level in Level::available() {
+            let hits = level.run(Buckets(&lanes, &tables));
+            assert!(hits & exact == exact && (hits ^ exact).count_ones() <= 1, "{level:?}");
         }
     }
 }

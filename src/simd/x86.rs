@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Kernels, SetTables, Task};
+use super::{BucketTables, Kernels, SetTables, Task};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -119,6 +119,44 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
+    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let (mut shared, nibble) = ([_mm256_set1_epi8(-1); 2], _mm256_set1_epi8(15));
+            for (lane, tables) in lanes.into_iter().zip(tables) {
+                for (shared, bytes) in shared.iter_mut().zip(halves(lane)) {
+                    let low = _mm256_shuffle_epi8(self.row(tables.by_nibble[0]), _mm256_and_si256(bytes, nibble));
+                    let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
+                    let high = _mm256_shuffle_epi8(self.row(tables.by_nibble[1]), high);
+                    *shared = _mm256_and_si256(*shared, _mm256_and_si256(low, high));
+                }
+            }
+            let zero = _mm256_setzero_si256();
+            !self.mask(_mm256_cmpeq_epi8(shared[0], zero), _mm256_cmpeq_epi8(shared[1], zero))
+        }
+    }
+
+    #[inline(always)]
+    fn words_after(self, words: &[u64; 8], next: &[u64; 8]) -> [u64; 8] {
+        // SAFETY: `self` proves AVX2, and eight words are two vectors and back.
+        unsafe {
+            let [[low, high], [next, _]] = transmute::<[[u64; 8]; 2], [[__m256i; 2]; 2]>([*words, *next]);
+            let low = _mm256_alignr_epi8::<8>(_mm256_permute2x128_si256::<0x21>(low, high), low);
+            transmute([low, _mm256_alignr_epi8::<8>(_mm256_permute2x128_si256::<0x21>(high, next), high)])
+        }
+    }
+
+    #[inline(always)]
+    fn words_before(self, previous: &[u64; 8], words: &[u64; 8]) -> [u64; 8] {
+        // SAFETY: `self` proves AVX2, and eight words are two vectors and back.
+        unsafe {
+            let [[_, previous], [low, high]] = transmute::<[[u64; 8]; 2], [[__m256i; 2]; 2]>([*previous, *words]);
+            let high = _mm256_alignr_epi8::<8>(high, _mm256_permute2x128_si256::<0x21>(low, high));
+            transmute([_mm256_alignr_epi8::<8>(low, _mm256_permute2x128_si256::<0x21>(previous, low)), high])
+        }
+    }
+
+    #[inline(always)]
     fn translate(self, bytes: &[u8; 64], table: &[u8; 256]) -> [u8; 64] {
         let [low, high] = halves(bytes);
         // SAFETY: two vectors are 64 valid bytes.
@@ -197,6 +235,36 @@ impl Kernels for Avx512 {
             let bits = transmute::<[[u8; 16]; 4], __m512i>(BITS);
             let bit = _mm512_permutexvar_epi8(_mm512_srli_epi16::<2>(vector(bytes)), bits);
             _mm512_test_epi8_mask(_mm512_permutexvar_epi8(vector(bytes), vector(&set.by_six_bits)), bit)
+        }
+    }
+
+    #[inline(always)]
+    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe {
+            let mut shared = _mm512_set1_epi8(-1);
+            for (lane, BucketTables { by_seven_bits: [low, high], .. }) in lanes.into_iter().zip(tables) {
+                shared = _mm512_and_si512(shared, _mm512_permutex2var_epi8(vector(low), vector(lane), vector(high)));
+            }
+            _mm512_test_epi8_mask(shared, shared)
+        }
+    }
+
+    #[inline(always)]
+    fn words_after(self, words: &[u64; 8], next: &[u64; 8]) -> [u64; 8] {
+        // SAFETY: `self` proves AVX-512, and eight words are a vector and back.
+        unsafe {
+            let [words, next] = transmute::<[[u64; 8]; 2], [__m512i; 2]>([*words, *next]);
+            transmute(_mm512_alignr_epi64::<1>(next, words))
+        }
+    }
+
+    #[inline(always)]
+    fn words_before(self, previous: &[u64; 8], words: &[u64; 8]) -> [u64; 8] {
+        // SAFETY: `self` proves AVX-512, and eight words are a vector and back.
+        unsafe {
+            let [previous, words] = transmute::<[[u64; 8]; 2], [__m512i; 2]>([*previous, *words]);
+            transmute(_mm512_alignr_epi64::<7>(words, previous))
         }
     }
 

@@ -1,5 +1,6 @@
 //! `ebrex grep`.
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -16,7 +17,7 @@ use crate::report::{self, Failure, Outcome, Status, usage};
 pub struct Args {
     /// The pattern, unless -e or -f gives it
     #[arg(required_unless_present_any = ["regexp", "file"])]
-    pattern: Option<PathBuf>,
+    pattern: Option<OsString>,
     /// The extracts [default: standard input]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -104,12 +105,12 @@ pub fn run(mut args: Args) -> Outcome {
 impl Args {
     fn take_patterns(&mut self) -> Outcome<Vec<String>> {
         if self.regexp.is_empty() && self.file.is_empty() {
-            let pattern = self.pattern.take().unwrap_or_default().into_os_string().into_string();
+            let pattern = self.pattern.take().unwrap_or_default().into_string();
             return pattern
                 .map(|pattern| vec![pattern])
                 .or_else(|_| usage("the pattern is not UTF-8; write bytes as \\xHH, with --byte-escapes"));
         }
-        self.files.splice(..0, self.pattern.take());
+        self.files.splice(..0, self.pattern.take().map(PathBuf::from));
         let (mut patterns, builder) = (self.regexp.clone(), self.syntax.builder(self.format.page())?);
         for path in &self.file {
             patterns.extend(files::with_text(path, self.format.page(), |file| builder.read_patterns(file))?);

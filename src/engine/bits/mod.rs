@@ -9,14 +9,13 @@ mod machine;
 mod mask;
 mod program;
 
-use std::ops::Range;
-
 pub(super) use machine::Workspace;
 pub(super) use program::{Goal, Program};
 
 use super::Candidate;
 use crate::simd::{Kernels, Level, Task};
 use machine::{MOST_WORDS, Machine};
+use mask::{is_empty, occupied_words};
 
 /// The longest haystack that fits in a row.
 pub(super) const LONGEST: usize = 64 * MOST_WORDS - 1;
@@ -36,14 +35,19 @@ impl Default for Markers {
 impl Markers {
     #[inline]
     pub(super) fn next_from(&self, from: usize) -> Option<usize> {
-        let (mut index, words) = (from / 64, &self.words[..self.used]);
-        let mut word = words.get(index)? & u64::MAX << (from % 64);
-        while word == 0 {
-            index += 1;
-            word = *words.get(index)?;
-        }
-        Some(index * 64 + word.trailing_zeros() as usize)
+        first_bit_from(&self.words[..self.used], from)
     }
+}
+
+#[inline]
+pub(super) fn first_bit_from(words: &[u64], from: usize) -> Option<usize> {
+    let mut index = from / 64;
+    let mut word = words.get(index)? & u64::MAX << (from % 64);
+    while word == 0 {
+        index += 1;
+        word = *words.get(index)?;
+    }
+    Some(index * 64 + word.trailing_zeros() as usize)
 }
 
 impl Program {
@@ -65,16 +69,16 @@ impl Program {
         }
     }
 
-    /// Appends the windows of `data` that may hold a match. Only the first `reach` bytes of each are looked at.
-    pub(super) fn sift(
+    /// Appends those of these haystacks that may hold a match.
+    pub(super) fn sift<'h>(
         &self,
         level: Level,
-        (data, windows): (&[u8], &[Range<usize>]),
-        reach: usize,
+        indexes: &[usize],
+        haystack: impl Fn(usize) -> &'h [u8],
         workspace: &mut Workspace,
         candidates: &mut Vec<Candidate>,
     ) {
-        level.run(Sift { program: self, data, windows, reach, workspace, candidates });
+        level.run(Sift { program: self, indexes, haystack, workspace, candidates });
     }
 }
 
@@ -92,59 +96,56 @@ impl<const WORDS: usize> Task for Mark<'_, WORDS> {
     fn run<K: Kernels>(self, kernels: K) -> Option<bool> {
         let mut machine = Machine::<K, WORDS>::new(kernels, self.workspace);
         machine.add(self.haystack)?;
-        if self.program.needs_ascii && !machine.beyond_ascii().is_empty() {
+        if self.program.needs_ascii && !is_empty(&machine.beyond_ascii()) {
             return None;
         }
         let markers = machine.run(self.program);
-        self.markers.words[..WORDS].copy_from_slice(&markers.0);
+        self.markers.words[..WORDS].copy_from_slice(&markers);
         self.markers.used = WORDS;
-        Some(!markers.is_empty())
+        Some(!is_empty(&markers))
     }
 }
 
-struct Sift<'a> {
+struct Sift<'a, H> {
     program: &'a Program,
-    data: &'a [u8],
-    windows: &'a [Range<usize>],
-    reach: usize,
+    indexes: &'a [usize],
+    haystack: H,
     workspace: &'a mut Workspace,
     candidates: &'a mut Vec<Candidate>,
 }
 
-impl Task for Sift<'_> {
+impl<'h, H: Fn(usize) -> &'h [u8]> Task for Sift<'_, H> {
     type Output = ();
 
     #[inline(always)]
     fn run<K: Kernels>(self, kernels: K) {
-        let Self { program, data, windows, reach, workspace, candidates } = self;
+        let Self { program, mut indexes, haystack, workspace, candidates } = self;
         let mut machine = Machine::<K, MOST_WORDS>::new(kernels, workspace);
-        // For each window in the row, the word after its last.
+        // For each haystack in the row, the word after its last.
         let mut ends = [0; MOST_WORDS];
-        let mut first = 0;
-        while first < windows.len() {
+        while let Some(&first) = indexes.first() {
             machine.clear();
             let mut count = 0;
-            for (window, slot) in windows[first..].iter().zip(&mut ends) {
-                let haystack = &data[window.clone()];
-                let Some(end) = machine.add(&haystack[..haystack.len().min(reach)]) else { break };
+            for (&index, slot) in indexes.iter().zip(&mut ends) {
+                let Some(end) = machine.add(haystack(index)) else { break };
                 (*slot, count) = (end, count + 1);
             }
             if count == 0 {
                 candidates.push(Candidate { index: first, is_certain: false });
-                first += 1;
+                indexes = &indexes[1..];
                 continue;
             }
-            let marked = machine.run(program).occupied_words();
-            let unknown = if program.needs_ascii { machine.beyond_ascii().occupied_words() } else { 0 };
+            let marked = occupied_words(&machine.run(program));
+            let unknown = if program.needs_ascii { occupied_words(&machine.beyond_ascii()) } else { 0 };
             let mut start = 0;
-            for (index, &end) in (first..).zip(&ends[..if marked | unknown == 0 { 0 } else { count }]) {
+            for (&index, &end) in indexes.iter().zip(&ends[..if marked | unknown == 0 { 0 } else { count }]) {
                 let words = u64::MAX >> (64 - (end - start)) << start;
                 if (marked | unknown) & words != 0 {
                     candidates.push(Candidate { index, is_certain: program.is_exact && unknown & words == 0 });
                 }
                 start = end;
             }
-            first += count;
+            indexes = &indexes[count..];
         }
     }
 }

@@ -1,0 +1,190 @@
+//! The first pass over a block: four byte tests at each position, for something that every match must hold.
+//!
+//! That may be any stretch of fixed width from anywhere in the pattern, or one from each branch of an alternation. The
+//! stretch and its four bytes are the rarest that the data's own byte frequencies can find. Each of eight bits follows
+//! its own alternatives through the four look-ups, as in Hyperscan's "Teddy", and classes cost no more than letters.
+
+use std::ops::Range;
+
+use super::bits::first_bit_from;
+use super::ir::Ir;
+use crate::byte_set::ByteSet;
+use crate::simd::{BucketTables, Kernels, Level, Task};
+
+const TESTS: usize = 4;
+/// The most of a stretch that is considered.
+const WIDEST: usize = 64;
+
+/// A byte of each set, in a row.
+type Stretch = Vec<ByteSet>;
+
+pub(super) struct Probe {
+    offsets: [usize; TESTS],
+    tables: [BucketTables; TESTS],
+}
+
+impl Probe {
+    /// `None` if a match need hold nothing in particular.
+    pub(super) fn new(outline: &Ir, frequencies: &[u32; 256]) -> Option<Self> {
+        let odds = Odds { frequencies, total: frequencies.iter().sum::<u32>() as f32 };
+        let mut stretches = odds.required(outline)?;
+        let mut offsets = std::array::from_fn(|offset| offset);
+        match &mut stretches[..] {
+            [only] => {
+                let rarest = odds.rarest_offsets(only);
+                offsets = std::array::from_fn(|test| rarest[test.min(rarest.len() - 1)] - rarest[0]);
+                only.drain(..rarest[0]);
+            }
+            // Alternatives share the offsets, so each gives its rarest bytes in a row.
+            several => several.iter_mut().for_each(|stretch| *stretch = odds.rarest_run(stretch).to_vec()),
+        }
+        // Alternatives that begin alike share a bit with the least loss.
+        stretches.sort_by_key(|stretch| stretch.iter().map(|set| set.iter().next()).collect::<Vec<_>>());
+        let tables = offsets.map(|offset| {
+            let mut buckets = [ByteSet::EMPTY; 8];
+            for (index, stretch) in stretches.iter().enumerate() {
+                buckets[index * 8 / stretches.len()] |= stretch.get(offset).copied().unwrap_or(ByteSet::ALL);
+            }
+            BucketTables::new(buckets)
+        });
+        Some(Self { offsets, tables })
+    }
+
+    /// Sets a bit for each position of `data`, from `start` on, at which the tests pass, and perhaps for others.
+    pub(super) fn scan(&self, level: Level, data: &[u8], start: usize, hits: &mut Hits) {
+        // Lanes that start on a cache line are read in one access.
+        hits.base = start.saturating_sub(data[start..].as_ptr().addr() % 64);
+        hits.words.resize((data.len() - hits.base) / 64 + 1, 0);
+        level.run(Scan { probe: self, data: &data[hits.base..], words: &mut hits.words });
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Hits {
+    /// The position of the first bit.
+    base: usize,
+    words: Vec<u64>,
+}
+
+impl Hits {
+    /// Appends the indexes of the windows that hold a hit.
+    pub(super) fn select(&self, windows: &[Range<usize>], selected: &mut Vec<usize>) {
+        // A stretch without hits, which ends at one. It usually covers the next windows too.
+        let mut clear = 0..0;
+        for (index, window) in windows.iter().enumerate() {
+            if !clear.contains(&window.start) {
+                clear = window.start
+                    ..first_bit_from(&self.words, window.start - self.base).map_or(usize::MAX, |hit| self.base + hit);
+            }
+            if clear.end < window.end {
+                selected.push(index);
+            }
+        }
+    }
+}
+
+struct Scan<'a> {
+    probe: &'a Probe,
+    data: &'a [u8],
+    words: &'a mut [u64],
+}
+
+impl Task for Scan<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) {
+        let Self { probe, data, words } = self;
+        let lanes = probe.offsets.map(|offset| data.get(offset..).unwrap_or_default().as_chunks::<64>().0);
+        let (whole, tail) = words.split_at_mut(lanes[TESTS - 1].len());
+        let [a, b, c, d] = lanes.map(|lanes| &lanes[..whole.len()]);
+        // A copy cannot be overwritten by the results, so it stays in registers.
+        let tables = probe.tables.clone();
+        for index in 0..whole.len() {
+            whole[index] = kernels.share_a_bucket([&a[index], &b[index], &c[index], &d[index]], &tables);
+        }
+        tail.fill(u64::MAX);
+    }
+}
+
+/// Estimates how often things turn up by chance.
+struct Odds<'a> {
+    frequencies: &'a [u32; 256],
+    total: f32,
+}
+
+impl Odds<'_> {
+    fn share(&self, set: ByteSet) -> f32 {
+        set.iter().map(|byte| self.frequencies[usize::from(byte)]).sum::<u32>() as f32 / self.total
+    }
+
+    /// The places of a stretch's rarest bytes, in order. Among equals, distant ones tell more than neighbours do.
+    fn rarest_offsets(&self, stretch: &[ByteSet]) -> Vec<usize> {
+        let (shares, mut chosen) = (stretch.iter().map(|&set| self.share(set)).collect::<Vec<_>>(), Vec::new());
+        while chosen.len() < TESTS.min(stretch.len()) {
+            let gap = |offset: usize| chosen.iter().map(|&other: &usize| other.abs_diff(offset)).min();
+            let free = (0..stretch.len()).filter(|offset| !chosen.contains(offset));
+            let best =
+                free.min_by(|&one, &other| shares[one].total_cmp(&shares[other]).then(gap(other).cmp(&gap(one))));
+            chosen.extend(best);
+        }
+        chosen.sort_unstable();
+        chosen
+    }
+
+    fn rarest_run<'s>(&self, stretch: &'s [ByteSet]) -> &'s [ByteSet] {
+        let runs = stretch.windows(TESTS.min(stretch.len()));
+        runs.min_by(|one, other| self.chance(one.iter()).total_cmp(&self.chance(other.iter()))).unwrap_or(stretch)
+    }
+
+    fn chance<'s>(&self, sets: impl Iterator<Item = &'s ByteSet>) -> f32 {
+        sets.map(|&set| self.share(set)).product()
+    }
+
+    fn chance_of_any(&self, stretches: &[Stretch]) -> f32 {
+        match stretches {
+            [only] => self.chance(self.rarest_offsets(only).into_iter().map(|offset| &only[offset])),
+            several => several.iter().map(|stretch| self.chance(self.rarest_run(stretch).iter())).sum(),
+        }
+    }
+
+    /// The rarest list of stretches that every match, with the text that it looks at, holds one of.
+    fn required(&self, ir: &Ir) -> Option<Vec<Stretch>> {
+        let (mut lists, mut open) = (Vec::new(), Stretch::new());
+        let close = |open: &mut Stretch, lists: &mut Vec<Vec<Stretch>>| {
+            lists.extend(open.chunks(WIDEST).map(|stretch| vec![stretch.to_vec()]));
+            open.clear();
+        };
+        let single = |ir: &Ir| matches!(ir, Ir::Bytes(_) | Ir::Echo { .. }).then(|| ir.consumes());
+        for item in ir.items() {
+            match item {
+                Ir::Bytes(_) | Ir::Echo { .. } => open.extend(single(item)),
+                Ir::Assert(_) | Ir::Look { negated: true, .. } => {}
+                Ir::Look { body, .. } => lists.extend(self.required(body)),
+                Ir::Repeat(body, repeat) if single(body).is_some() => {
+                    let least = single(body).into_iter().cycle().take(WIDEST.min(repeat.min as usize));
+                    open.extend(least.clone());
+                    if repeat.max != Some(least.clone().count() as u32) {
+                        close(&mut open, &mut lists);
+                        open.extend(least);
+                    }
+                }
+                _ => {
+                    close(&mut open, &mut lists);
+                    lists.extend(match item {
+                        Ir::Repeat(body, repeat) if repeat.min > 0 => self.required(body),
+                        Ir::Alternate(branches) => branches
+                            .iter()
+                            .map(|branch| self.required(branch))
+                            .collect::<Option<Vec<_>>>()
+                            .map(|lists| lists.concat()),
+                        _ => None,
+                    });
+                }
+            }
+        }
+        close(&mut open, &mut lists);
+        let rated = lists.into_iter().map(|list| (self.chance_of_any(&list), list));
+        rated.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, list)| list)
+    }
+}

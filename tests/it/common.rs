@@ -1,0 +1,102 @@
+use std::path::{Path, PathBuf};
+
+use ebrex::CodePage;
+
+pub fn page(name: &str) -> CodePage {
+    name.parse().unwrap()
+}
+
+pub fn hex(digits: &str) -> Vec<u8> {
+    let digits: Vec<u8> = digits.bytes().filter(|digit| !digit.is_ascii_whitespace()).collect();
+    digits.chunks(2).map(|pair| u8::from_str_radix(str::from_utf8(pair).unwrap(), 16).unwrap()).collect()
+}
+
+pub fn ebcdic(text: &str) -> Vec<u8> {
+    page("037").encode(text).unwrap()
+}
+
+/// Records behind IBM descriptors.
+pub fn variable(records: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    let framed = |record: &[u8]| [&(record.len() as u16 + 4).to_be_bytes()[..], &[0, 0], record].concat();
+    records.iter().flat_map(|record| framed(record.as_ref())).collect()
+}
+
+#[track_caller]
+pub fn assert_says(message: impl ToString, parts: &[&str]) {
+    let message = message.to_string();
+    assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} should all be in:\n{message}");
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: i32,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Run {
+    /// The output of a run that succeeded.
+    #[track_caller]
+    pub fn bytes(self) -> Vec<u8> {
+        assert_eq!(self.status, 0, "{}", self.stderr);
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn text(self) -> String {
+        String::from_utf8(self.bytes()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn fails_with(&self, parts: &[&str]) {
+        assert_eq!(self.status, 2, "{self:?}");
+        assert_says(&self.stderr, parts);
+    }
+}
+
+/// A scratch folder in which the command runs.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// The command with these arguments, which are split at blanks outside single quotes. Its page is 037.
+    pub fn command(&self, arguments: &str) -> std::process::Command {
+        let words = arguments.split('\'').enumerate().flat_map(|(index, part)| match index % 2 {
+            0 => part.split_whitespace().collect(),
+            _ => vec![part],
+        });
+        let mut command = std::process::Command::new(Path::new(env!("CARGO_BIN_EXE_ebrex")));
+        command.args(words).current_dir(&self.0).env("EBREX_CODEPAGE", "037");
+        command
+    }
+
+    pub fn run(&self, arguments: &str, input: impl AsRef<[u8]>) -> Run {
+        let output =
+            assert_cmd::Command::from_std(self.command(arguments)).write_stdin(input.as_ref()).output().unwrap();
+        Run {
+            status: output.status.code().unwrap(),
+            stdout: output.stdout,
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+pub fn run(arguments: &str, input: impl AsRef<[u8]>) -> Run {
+    Folder::new().run(arguments, input)
+}
