@@ -206,6 +206,11 @@ impl Error {
         self
     }
 
+    /// The 0-based character at which the underlined spot starts.
+    pub(crate) fn underline_start(&self) -> Option<usize> {
+        self.0.spot.as_ref().map(|spot| spot.underline.start)
+    }
+
     pub(crate) fn with_hint(mut self, hint: &str) -> Self {
         self.0.description = format!("{}; {hint}", self.0.description);
         self

@@ -123,6 +123,10 @@ impl<'r> TextFile<'r> {
         }))
     }
 
+    pub(crate) fn is_ebcdic(&self) -> bool {
+        matches!(self.decoding, Some(Decoding::EbcdicLines(_) | Decoding::EbcdicCards(_)))
+    }
+
     /// The next line with its line end.
     pub(crate) fn next_whole_line(&mut self) -> Result<Option<&str>> {
         let mut searched = 0;

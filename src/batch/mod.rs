@@ -16,13 +16,19 @@
 //! # Ok::<(), ebrex::Error>(())
 //! ```
 
+mod file_type;
 mod grep;
 mod output;
 mod part;
+mod replace;
+mod rows;
 mod select;
 mod summary;
 
+pub use file_type::{CsvStyle, FileType};
 pub use grep::{Grep, GrepOutput};
 pub use output::OutputFile;
 pub use part::Part;
+pub use replace::Replace;
+pub use rows::Rows;
 pub use summary::Summary;

@@ -47,6 +47,30 @@ impl<'a> Selector<'a> {
         }
     }
 
+    fn find_windows(&mut self, block: &Block) {
+        let page = self.regex.code_page();
+        self.windows.clear();
+        if *self.part != Part::default() {
+            self.windows.extend(block.records.iter().map(|record| {
+                let bytes = &block.data()[record.clone()];
+                let window = self.part.window(bytes, self.part.bounds(bytes, page), page);
+                record.start + window.start..record.start + window.end
+            }));
+        }
+    }
+
+    /// Like `select`, for a job that wants every record.
+    pub(super) fn select_all(
+        &mut self,
+        block: &Block,
+        all: &mut Vec<usize>,
+    ) -> std::result::Result<(), (usize, Error)> {
+        self.find_windows(block);
+        all.clear();
+        all.extend(0..block.records.len());
+        Ok(())
+    }
+
     /// Sets `matched` to the indexes of the matching records. After an error it holds those before the failed one.
     pub(super) fn select(
         &mut self,
@@ -55,15 +79,8 @@ impl<'a> Selector<'a> {
     ) -> std::result::Result<(), (usize, Error)> {
         let page = self.regex.code_page();
         matched.clear();
-        self.windows.clear();
         self.candidates.clear();
-        if *self.part != Part::default() {
-            self.windows.extend(block.records.iter().map(|record| {
-                let bytes = &block.data()[record.clone()];
-                let window = self.part.window(bytes, self.part.bounds(bytes, page), page);
-                record.start + window.start..record.start + window.end
-            }));
-        }
+        self.find_windows(block);
         let windows = if self.windows.is_empty() { &block.records } else { &self.windows };
         if page.form() == Form::Shifted {
             self.candidates.extend((0..windows.len()).map(|index| Candidate { index, is_certain: false }));

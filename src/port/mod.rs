@@ -1,5 +1,9 @@
-//! Tools for checking a port.
+//! Tools for a port: checking its source and its results, and taking its patterns to other engines.
 
 mod eval;
+mod lint;
+mod translate;
 
 pub use eval::eval;
+pub use lint::{Finding, FindingKind, LintReport, lint};
+pub use translate::{Engine, translate};

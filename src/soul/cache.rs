@@ -75,7 +75,7 @@ impl Function {
         (builder.syntax.written_in, builder.syntax.labels_patterns) = (context.page, patterns.is_list);
         builder.trace.clone_from(&context.trace);
         let compiled = Rc::new(Compiled {
-            regex: builder.build_any(patterns.sources)?,
+            regex: patterns.compiled.cloned().map_or_else(|| builder.build_any(patterns.sources), Ok)?,
             options,
             scratch: RefCell::default(),
             replacements: RefCell::default(),
@@ -99,16 +99,22 @@ impl Function {
 pub(super) struct Patterns<'a> {
     sources: &'a [Source<'a>],
     is_list: bool,
+    compiled: Option<&'a Regex>,
 }
 
 impl<'a> Patterns<'a> {
     #[inline]
     pub(super) fn one(pattern: &'a Source<'a>) -> Self {
-        Self { sources: std::slice::from_ref(pattern), is_list: false }
+        Self { sources: std::slice::from_ref(pattern), is_list: false, compiled: None }
     }
 
     pub(super) fn list(sources: &'a [Source<'a>]) -> Self {
-        Self { sources, is_list: true }
+        Self { sources, is_list: true, compiled: None }
+    }
+
+    #[inline]
+    pub(super) fn compiled_as(self, compiled: Option<&'a Regex>) -> Self {
+        Self { compiled, ..self }
     }
 }
 
@@ -172,7 +178,6 @@ impl Compiled {
     /// The replacement for each of the patterns.
     #[inline]
     pub(super) fn replacements(&self, sources: &[Source<'_>], markers: Markers) -> Result<Rc<[Replacement]>> {
-        let markers = Markers { as_is: self.options.contains(Options::AS_IS), ..markers };
         let mut last = self.replacements.borrow_mut();
         if let Some(last) = last.as_ref().filter(|last| last.markers == markers && Owned::are(&last.sources, sources)) {
             return Ok(Rc::clone(&last.replacements));

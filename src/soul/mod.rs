@@ -16,15 +16,23 @@
 //! ```
 
 mod cache;
+mod class;
+mod dollar;
 mod split;
 mod string;
+mod stringlist;
+mod unicode;
 
 use std::fmt;
 use std::sync::Arc;
 
+pub use class::Regex;
+pub use dollar::{dollar_regex_match, dollar_regex_replace, status_of};
 pub use split::SplitMode;
 pub(crate) use split::split_within;
 pub use string::{regex_capture, regex_match, regex_replace, regex_split};
+pub use stringlist::{Stringlist, regex_replace_corresponding};
+pub use unicode::{unicode_regex_match, unicode_regex_replace};
 
 use crate::codepage::CodePage;
 use crate::engine::TraceSink;

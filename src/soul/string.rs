@@ -118,8 +118,20 @@ impl Compiled {
         replacements: &[Source<'_>],
         markers: Markers,
     ) -> Result<(Vec<u8>, usize)> {
-        let replacements = self.replacements(replacements, markers)?;
-        let (limit, mut output) = (if self.options.contains(Options::GLOBAL) { usize::MAX } else { 1 }, Vec::new());
+        self.replace_under(self.options, input, replacements, markers)
+    }
+
+    #[inline]
+    pub(super) fn replace_under(
+        &self,
+        options: Options,
+        input: &[u8],
+        replacements: &[Source<'_>],
+        markers: Markers,
+    ) -> Result<(Vec<u8>, usize)> {
+        let replacements =
+            self.replacements(replacements, Markers { as_is: options.contains(Options::AS_IS), ..markers })?;
+        let (limit, mut output) = (if options.contains(Options::GLOBAL) { usize::MAX } else { 1 }, Vec::new());
         let count = self.with_cache(|cache| {
             self.regex.replace_within(input, 0..input.len(), (limit, &replacements), cache, &mut output)
         })?;

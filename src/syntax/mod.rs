@@ -7,7 +7,7 @@ mod source;
 mod template;
 mod tree;
 
-pub(crate) use class::{Class, contains, unicode_word};
+pub(crate) use class::{Class, contains, from_tables, ranges, unicode_word};
 pub use source::{AsSource, Source};
 pub(crate) use template::{Markers, Piece, parse_template};
 pub(crate) use tree::{AfterEmpty, Assertion, EmptyLoops, Kind, Node, Preference, Repeat, Rules, Tree};

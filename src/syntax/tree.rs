@@ -133,6 +133,37 @@ impl Node {
         test(&self.kind) || self.children().iter().any(|child| child.any(test))
     }
 
+    /// The fewest and the most characters that it can match.
+    pub(crate) fn width(&self) -> (usize, Option<usize>) {
+        let widths = self.children().iter().map(Self::width);
+        match self.kind {
+            Kind::Char(_) | Kind::Byte(_) | Kind::Class(_) => (1, Some(1)),
+            Kind::Assert(_) | Kind::Look { .. } => (0, Some(0)),
+            Kind::BackReference { .. } => (0, None),
+            Kind::Alternate(_) => widths
+                .reduce(|one, other| (one.0.min(other.0), one.1.zip(other.1).map(|most| most.0.max(most.1))))
+                .unwrap_or((0, Some(0))),
+            Kind::Repeat(ref body, Repeat { min, max, .. }) => {
+                let (least, most) = body.width();
+                (least.saturating_mul(min as usize), most.zip(max).map(|(most, max)| most.saturating_mul(max as usize)))
+            }
+            Kind::Concat(_) | Kind::Group(..) => widths.fold((0, Some(0)), |sum, item| {
+                (sum.0.saturating_add(item.0), sum.1.zip(item.1).map(|most| most.0.saturating_add(most.1)))
+            }),
+        }
+    }
+
+    /// The first capturing group that can match more than once.
+    pub(crate) fn repeated_group(&self) -> Option<&Self> {
+        fn first_group(node: &Node) -> Option<&Node> {
+            if let Kind::Group(..) = node.kind { Some(node) } else { node.children().iter().find_map(first_group) }
+        }
+        match &self.kind {
+            Kind::Repeat(body, repeat) if repeat.max.is_none_or(|max| max > 1) => first_group(body),
+            _ => self.children().iter().find_map(Self::repeated_group),
+        }
+    }
+
     fn renumber(&mut self, groups_before: usize, text_before: usize) {
         self.span = self.span.start + text_before..self.span.end + text_before;
         if let Kind::Group(_, group) | Kind::BackReference { group, .. } = &mut self.kind {

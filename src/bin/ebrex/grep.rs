@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use ebrex::batch::{Grep, GrepOutput};
 use ebrex::record::Format;
 
-use crate::files::{self, Output, OutputArgs, STANDARD_INPUT};
+use crate::files::{self, Output, OutputArgs};
 use crate::options::{FormatArgs, PartArgs, PatternArgs};
 use crate::report::{self, Failure, Outcome, Status, usage};
 
@@ -147,7 +147,7 @@ impl Args {
     /// Searches one file, and returns the number of selected records.
     fn search(&self, grep: &Grep, path: &Path, format: &Format, output: &mut Output) -> Outcome<u64> {
         let count = grep.run(self.format.open(path, format)?, &mut *output)?.matched();
-        let name = if files::is_dash(path) { STANDARD_INPUT.to_owned() } else { report::safe(path.display()) };
+        let name = report::safe(files::name_of(path));
         match () {
             () if self.quiet || self.files_with_matches && count == 0 => {}
             () if self.files_with_matches => writeln!(output, "{name}")?,

@@ -4,8 +4,12 @@ mod codepages;
 mod eval;
 mod files;
 mod grep;
+mod lint;
 mod options;
+mod replace;
 mod report;
+mod rows;
+mod translate;
 
 use std::process::ExitCode;
 
@@ -30,6 +34,11 @@ Exit status: 0 done; 1 nothing matched, findings, or a wrong result; 2 an error;
 #[derive(Subcommand)]
 enum Command {
     Grep(grep::Args),
+    Replace(replace::Args),
+    Capture(rows::CaptureArgs),
+    Split(rows::SplitArgs),
+    Translate(translate::Args),
+    Lint(lint::Args),
     Eval(eval::Args),
     Codepages(codepages::Args),
 }
@@ -39,6 +48,11 @@ fn main() -> ExitCode {
     let only_looks = matches!(command, Command::Grep(_) | Command::Codepages(_));
     let outcome = match command {
         Command::Grep(args) => grep::run(args),
+        Command::Replace(args) => replace::run(args),
+        Command::Capture(args) => rows::capture(args),
+        Command::Split(args) => rows::split(args),
+        Command::Translate(args) => translate::run(args),
+        Command::Lint(args) => lint::run(args),
         Command::Eval(args) => eval::run(args),
         Command::Codepages(args) => codepages::run(args),
     };

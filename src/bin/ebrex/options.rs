@@ -3,12 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use ebrex::batch::Part;
+use ebrex::batch::{CsvStyle, FileType, Part};
 use ebrex::record::{Bdw, Extract, Format, Rdw, Recfm};
 use ebrex::{CodePage, Dialect, Options, RegexBuilder, Release};
 
 use crate::files::{self, STANDARD_INPUT};
-use crate::report::{self, Outcome};
+use crate::report::{self, Outcome, usage};
 
 #[derive(clap::Args)]
 pub struct PageArgs {
@@ -139,5 +139,32 @@ impl PatternArgs {
             .options(self.options()?)
             .release(self.release)
             .byte_escapes(self.byte_escapes))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct CsvArgs {
+    /// What parts CSV's cells: one character, or "tab" [default: a comma]
+    #[arg(long, value_name = "CHARACTER", value_parser = parse_delimiter)]
+    delimiter: Option<char>,
+    /// Put an apostrophe before any CSV text that a spreadsheet would run as a formula
+    #[arg(long)]
+    for_spreadsheet: bool,
+}
+
+impl CsvArgs {
+    pub fn style(&self, to: FileType) -> Outcome<CsvStyle> {
+        if to != FileType::Csv && (self.delimiter.is_some() || self.for_spreadsheet) {
+            return usage("--delimiter and --for-spreadsheet are for --to csv");
+        }
+        Ok(CsvStyle::default().for_spreadsheet(self.for_spreadsheet).delimiter(self.delimiter.unwrap_or(','))?)
+    }
+}
+
+pub fn parse_delimiter(text: &str) -> Result<char, &'static str> {
+    if text.eq_ignore_ascii_case("tab") || text == r"\t" {
+        Ok('\t')
+    } else {
+        text.parse().or(Err("give one character, or tab"))
     }
 }

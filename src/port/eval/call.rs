@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use crate::codepage::{CodePage, Form};
 use crate::error::{Error, Result};
 use crate::options::Release;
+use crate::soul::Stringlist;
 use crate::syntax::{AsSource, Source};
 
 pub(super) struct Call<'a> {
@@ -92,6 +93,22 @@ impl<'a> Call<'a> {
             Argument::Text(text) => self.page.encode(text),
             Argument::Bytes(bytes) => Ok(bytes),
         }
+    }
+
+    pub(super) fn unicode_input(&self) -> Result<String> {
+        match self.argument("input")? {
+            Argument::Text(text) => Ok(text.to_owned()),
+            Argument::Bytes(bytes) => self.page.decode(&bytes),
+        }
+    }
+
+    pub(super) fn texts(&self, name: &str) -> Result<Vec<&'a str>> {
+        self.typed(name, "an array of strings", |value| value.as_array()?.iter().map(Value::as_str).collect())?
+            .ok_or_else(|| missing(name))
+    }
+
+    pub(super) fn items(&self) -> Result<Stringlist> {
+        self.texts("items")?.into_iter().map(|item| self.page.encode(item)).collect()
     }
 
     pub(super) fn decoded(&self, bytes: &[u8]) -> Result<Value> {

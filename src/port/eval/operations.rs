@@ -1,8 +1,9 @@
 //! What each `op` calls.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::call::{Call, missing};
+use super::call::{Argument, Call, missing};
+use crate::codepage::CodePage;
 use crate::error::{Error, Result};
 use crate::options::{Dialect, Options};
 use crate::regex::{Captures, Regex, RegexBuilder, Replacement};
@@ -83,6 +84,10 @@ fn soul_function(call: &Call<'_>, written: &str) -> Result<Value> {
     let (context, options) = (&soul::Context::new(call.page).release(call.release), call.options()?);
     let (pattern, replacement) = (|| call.argument("pattern"), || call.argument("replacement"));
     let add = || call.parsed::<SplitMode>("add").map(Option::unwrap_or_default);
+    let columns =
+        || Ok::<_, Error>(call.count("start_col")?.unwrap_or(1)..=call.count("end_col")?.unwrap_or(usize::MAX));
+    let object = |options: &str, context: &soul::Context| soul::Regex::new(pattern()?, options, context);
+    let (of_replace, of_new): (String, String) = options.chars().partition(|letter| "AaGg".contains(*letter));
     match written.to_ascii_lowercase().as_str() {
         "regexmatch" => Ok(soul::regex_match(&call.input()?, pattern()?, options, context)?.into()),
         "regexreplace" => {
@@ -90,6 +95,46 @@ fn soul_function(call: &Call<'_>, written: &str) -> Result<Value> {
         }
         "regexcapture" => call.decoded_items(&soul::regex_capture(&call.input()?, pattern()?, options, context)?),
         "regexsplit" => call.decoded_items(&soul::regex_split(&call.input()?, pattern()?, options, add()?, context)?),
+        "unicoderegexmatch" => {
+            Ok(soul::unicode_regex_match(&call.unicode_input()?, pattern()?, options, context)?.into())
+        }
+        "unicoderegexreplace" => {
+            Ok(soul::unicode_regex_replace(&call.unicode_input()?, pattern()?, replacement()?, options, context)?
+                .into())
+        }
+        "$regexmatch" => Ok(json!(soul::dollar_regex_match(&call.input()?, pattern()?, options, context)?)),
+        "$regexreplace" => {
+            let (text, status) =
+                soul::dollar_regex_replace(&call.input()?, pattern()?, replacement()?, options, context)?;
+            Ok(json!([call.decoded(&text)?, status]))
+        }
+        "regexlocate" => {
+            Ok(call.items()?.regex_locate(pattern()?, call.count("start")?, options, columns()?, context)?.into())
+        }
+        "regexlocateup" => {
+            Ok(call.items()?.regex_locate_up(pattern()?, call.count("start")?, options, columns()?, context)?.into())
+        }
+        "regexsubset" => call.decoded_items(&call.items()?.regex_subset(pattern()?, options, columns()?, context)?),
+        "regexreplacecorresponding" => {
+            let (patterns, replacements) = (call.texts("patterns")?, call.texts("replacements")?);
+            call.decoded(
+                &soul::regex_replace_corresponding(&call.input()?, &patterns, &replacements, options, context)?.0,
+            )
+        }
+        "match" => {
+            Ok(object(options, context)?.match_from(&call.input()?, call.count("start")?.unwrap_or(1), None)?.into())
+        }
+        "split" => call.decoded_items(&object(options, context)?.split(&call.input()?, add()?)?),
+        "replace" => {
+            call.decoded(&object(&of_new, context)?.replace_with(&call.input()?, replacement()?, &of_replace)?)
+        }
+        "unicodereplace" => {
+            // A pattern given as text is a Unicode one, which may hold what the page lacks.
+            let page = if let Argument::Text(_) = pattern()? { CodePage::utf8() } else { call.page };
+            let regex = object(&of_new, context)
+                .or_else(|_| object(&of_new, &soul::Context::new(page).release(call.release)))?;
+            Ok(regex.unicode_replace_with(&call.unicode_input()?, replacement()?, &of_replace)?.into())
+        }
         _ => Err(Error::argument(format!("unknown op '{written}'; `ebrex eval --help` lists them"))),
     }
 }

@@ -1,0 +1,66 @@
+//! `ebrex replace`.
+
+use std::path::PathBuf;
+
+use ebrex::batch::Replace;
+use ebrex::{Options, Replacement};
+
+use crate::files::{Output, OutputArgs, is_dash};
+use crate::options::{FormatArgs, PartArgs, PatternArgs};
+use crate::report::{self, Outcome, Status, usage};
+
+/// Rewrite records, keeping their code page and framing
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  ebrex replace -p 037 --lrecl 80 --columns 56-71 '^\\d{12}' '************' sales.bin --output masked.bin"
+)]
+pub struct Args {
+    /// The pattern
+    pattern: String,
+    /// What replaces a match, in the dialect's notation: $1 is SOUL's first group
+    replacement: String,
+    /// The extract [default: standard input]
+    #[arg(default_value = "-", hide_default_value = true)]
+    file: PathBuf,
+    /// Replace every match of a record, not only the first
+    #[arg(short, long)]
+    global: bool,
+    /// Replace FILE itself, after a complete run
+    #[arg(long, conflicts_with = "output")]
+    in_place: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    syntax: PatternArgs,
+    #[command(flatten)]
+    part: PartArgs,
+    #[command(flatten)]
+    format: FormatArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let options = args.syntax.options()?;
+    let regex = args
+        .syntax
+        .builder(args.format.page())?
+        .options(options - Options::AS_IS - Options::GLOBAL)
+        .build(&args.pattern)?;
+    let replacement = match options.contains(Options::AS_IS) {
+        true => Replacement::literal(&args.replacement, &regex)?,
+        false => Replacement::new(&args.replacement, &regex)?,
+    };
+    for marker in replacement.unknown_markers() {
+        report::warn(&format!("the pattern has no group for {marker}, so that is written as it stands"));
+    }
+    let extract = args.format.open(&args.file, &args.format.format()?)?;
+    let mut output = match args.in_place {
+        true if is_dash(&args.file) || extract.size().is_none() => {
+            return usage("--in-place needs a regular FILE; give --output");
+        }
+        true => Output::create(Some(&args.file))?,
+        false => args.output.open([&args.file])?.for_raw_bytes()?,
+    };
+    let is_global = args.global || options.contains(Options::GLOBAL);
+    Replace::new(&regex, &replacement).global(is_global).part(args.part.part()).run(extract, &mut output)?;
+    output.commit().map(|()| Status::Done)
+}

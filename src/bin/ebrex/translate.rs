@@ -1,0 +1,33 @@
+//! `ebrex translate`.
+
+use std::io::Write;
+
+use ebrex::port::Engine;
+
+use crate::files::OutputArgs;
+use crate::options::{PageArgs, PatternArgs};
+use crate::report::{Outcome, Status};
+
+/// Print the same pattern for another engine, or why there is none
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  ebrex translate --to python --options C '\\i\\c*'")]
+pub struct Args {
+    /// The pattern
+    pattern: String,
+    /// The engine: perl, pcre, java, python or rust
+    #[arg(long, value_name = "ENGINE")]
+    to: Engine,
+    #[command(flatten)]
+    page: PageArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    syntax: PatternArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let translated = ebrex::port::translate(&args.pattern, &args.syntax.builder(args.page.codepage)?, args.to)?;
+    let mut output = args.output.open([])?;
+    writeln!(output, "{translated}")?;
+    output.commit().map(|()| Status::Done)
+}

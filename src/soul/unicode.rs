@@ -1,0 +1,43 @@
+//! The functions on Unicode strings. The context's code page only says how their patterns are written.
+
+use super::Context;
+use super::cache::{Function, Patterns};
+use super::string::STRING_MARKERS;
+use crate::error::Result;
+use crate::syntax::AsSource;
+
+/// `UnicodeRegexMatch`: the position after the first match, or 0. `\w`, `\d` and `\b` know only ASCII, here as elsewhere.
+///
+/// ```
+/// assert_eq!(ebrex::soul::unicode_regex_match("aωΩb", "Ω+", "I", ebrex::CodePage::default())?, 4);
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+#[doc(alias = "UnicodeRegexMatch")]
+pub fn unicode_regex_match(
+    input: &str,
+    pattern: impl AsSource,
+    options: &str,
+    context: impl Into<Context>,
+) -> Result<usize> {
+    let function = Function::matching("UnicodeRegexMatch").unicode();
+    function.compile(Patterns::one(&pattern.as_source()), options, &context.into())?.position(input.as_bytes(), 0, None)
+}
+
+/// `UnicodeRegexReplace`: as [`regex_replace`](super::regex_replace), on a Unicode string.
+#[doc(alias = "UnicodeRegexReplace")]
+pub fn unicode_regex_replace(
+    input: &str,
+    pattern: impl AsSource,
+    replacement: impl AsSource,
+    options: &str,
+    context: impl Into<Context>,
+) -> Result<String> {
+    let function = Function::replacing("UnicodeRegexReplace").unicode();
+    let compiled = function.compile(Patterns::one(&pattern.as_source()), options, &context.into())?;
+    into_string(compiled.replace(input.as_bytes(), &[replacement.as_source()], STRING_MARKERS)?.0)
+}
+
+/// Only a replacement given as bytes, with one that stands for no character, can fail this.
+pub(super) fn into_string(bytes: Vec<u8>) -> Result<String> {
+    String::from_utf8(bytes).or_else(|error| crate::CodePage::utf8().decode(error.as_bytes()))
+}
