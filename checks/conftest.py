@@ -24,7 +24,7 @@ def ebrex(*arguments, input=b"", statuses=(0,)):
 
 
 def evaluate(calls):
-    replies = ebrex("eval", input="".join(json.dumps(call) + "\n" for call in calls).encode())
+    replies = ebrex("eval", input="".join(json.dumps(call) + "\n" for call in calls).encode(), statuses=(0, 1))
     return [json.loads(line) for line in replies.splitlines()]
 
 

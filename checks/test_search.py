@@ -26,8 +26,7 @@ def test_z_os_unix_lines_are_counted():
 
 
 def test_conformance():
-    names = ["perl", "pcre2", "xsd", "soul-rejects", "soul-core"]
-    subprocess.run([sys.executable, SHARED / "tools" / "check-conformance", EBREX, *names], check=True)
+    subprocess.run([sys.executable, SHARED / "tools" / "check-conformance", EBREX], check=True)
 
 
 def test_the_code_page_tables_are_what_icu_gives(tmp_path):

@@ -15,12 +15,16 @@
 //! # Ok::<(), ebrex::Error>(())
 //! ```
 
+pub mod actipro;
 pub mod batch;
+pub mod chapel;
 pub mod port;
+pub mod powerbasic;
 pub mod record;
 pub mod soul;
 
 mod byte_set;
+mod call_cache;
 mod case;
 mod codepage;
 mod engine;

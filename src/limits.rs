@@ -3,7 +3,7 @@
 /// Characters in a pattern, or in all of the patterns of one search.
 pub(crate) const PATTERN_LENGTH: usize = 1_000_000;
 /// Groups, classes, macros and stacked quantifiers inside one another. It bounds all recursion over a pattern.
-pub(crate) const PATTERN_NESTING: usize = 100;
+pub(crate) const PATTERN_NESTING: usize = 250;
 /// Ranges of characters in all of a pattern's classes.
 pub(crate) const CLASS_RANGES: usize = 4_000_000;
 /// Instructions in a compiled pattern, in which counted repeats of groups are written out.

@@ -122,7 +122,8 @@ impl Options {
     }
 
     fn refusal(self, letter: char, user: &str) -> Error {
-        Error::argument(format!("{user} has no option '{letter}'; its letters are {self}"))
+        let fix = if self.is_empty() { "it takes none".to_owned() } else { format!("its letters are {self}") };
+        Error::argument(format!("{user} has no option '{letter}'; {fix}"))
     }
 }
 

@@ -237,3 +237,8 @@ pub(crate) fn is_continuation(byte: u8) -> bool {
 pub(crate) fn push_utf8(character: char, text: &mut Vec<u8>) {
     text.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
 }
+
+/// Bytes that should be UTF-8 as a string, or the error that says where they are not.
+pub(crate) fn into_string(bytes: Vec<u8>) -> Result<String> {
+    String::from_utf8(bytes).or_else(|error| CodePage::utf8().decode(error.as_bytes()))
+}

@@ -49,6 +49,10 @@ pub(crate) struct Query {
     pub(crate) wants_groups: bool,
 }
 
+impl Query {
+    pub(crate) const FIRST: Self = Self { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Anchor {
     None,
@@ -199,7 +203,7 @@ impl Engine {
 
     fn verify(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
         scratch.begin(0);
-        self.find(haystack, Query { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false }, scratch)
+        self.find(haystack, Query::FIRST, scratch)
     }
 
     /// Leaves the match, if there is one, in the scratch's slots.
@@ -225,6 +229,15 @@ impl Engine {
             };
         }
         self.find_by_automaton(haystack, query, scratch)
+    }
+
+    /// Whether there is a match, and whether it was found without looking at the end. No finder may skip a start
+    /// here, since one that fails for want of text could yet succeed.
+    pub(crate) fn find_in_prefix(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<(bool, bool)> {
+        let (state, query) = (&mut scratch.backtrack, Query::FIRST);
+        let is_match =
+            self.backtrack(haystack, query, state, |from| self.program.next_plausible_start(haystack, from))?;
+        Ok((is_match, is_match && state.farthest < haystack.len()))
     }
 
     fn find_by_automaton(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {

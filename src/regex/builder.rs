@@ -67,6 +67,13 @@ impl RegexBuilder {
         self
     }
 
+    /// Defines an Actipro macro, which patterns and other macros call as `{name}`. It overrides a built-in one.
+    #[must_use]
+    pub fn define_macro(mut self, name: impl Into<String>, pattern: impl Into<String>) -> Self {
+        self.syntax.macros.insert(name.into(), pattern.into());
+        self
+    }
+
     /// Where [`Options::TRACE`] sends its lines; standard error by default.
     #[must_use]
     pub fn trace_to(mut self, sink: impl Fn(&str) + Send + Sync + 'static) -> Self {

@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use super::{Cache, Regex, Search};
 use crate::codepage::{CodePage, Splicer};
 use crate::error::{Error, Result};
+use crate::options::Dialect;
 use crate::syntax::{AsSource, Markers, Piece, Source, parse_template};
 
 /// What to put in the place of a match, checked once and used many times.
@@ -45,7 +46,8 @@ impl Replacement {
         Self::parse(replacement.as_source(), regex, 0..=0, Markers { as_is: true, ..Markers::default() })
     }
 
-    /// The markers, such as `$3`, that name a group which the pattern lacks and so stand for their own text.
+    /// The markers, such as `$3`, that name a group which the pattern lacks. In SOUL they stand for their own text,
+    /// in PowerBASIC and Actipro they give nothing, and in RE2 they keep any replacement from being made.
     pub fn unknown_markers(&self) -> impl Iterator<Item = &str> {
         self.unknown_markers.iter().map(String::as_str)
     }
@@ -146,6 +148,9 @@ impl Regex {
         cache: &mut Cache,
         output: &mut Vec<u8>,
     ) -> Result<usize> {
+        let is_void = self.dialect() == Dialect::Re2
+            && replacements.iter().any(|replacement| !replacement.unknown_markers.is_empty());
+        let limit = if is_void { 0 } else { limit };
         let mut search =
             Search::new(self, record, window, cache).with_groups(replacements.iter().any(Replacement::uses_groups));
         let Some(mut found) = (if limit > 0 { search.next_to_replace(cache)? } else { None }) else { return Ok(0) };

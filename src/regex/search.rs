@@ -42,7 +42,7 @@ impl<'r, 'h> Search<'r, 'h> {
             cache.decoded.load(regex.code_page(), record, window.clone());
         }
         cache.scratch.begin(0);
-        let next = Some(Query { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false });
+        let next = Some(Query::FIRST);
         Self {
             regex,
             record,
@@ -96,6 +96,13 @@ impl<'r, 'h> Search<'r, 'h> {
             _ => Some(Query { from: end, refuses_empty: start == end, ..query }),
         };
         Ok(Some(self.in_record(start..end, cache)))
+    }
+
+    /// Finds the first match, and says whether it is final: whether it would be the same if the text went on.
+    pub(crate) fn advance_in_prefix(&mut self, cache: &mut Cache) -> Result<(Option<Range<usize>>, bool)> {
+        let text = if self.is_decoded { cache.decoded.utf8() } else { &self.record[self.window.clone()] };
+        let (found, is_final) = self.regex.engine().find_in_prefix(text, &mut cache.scratch)?;
+        Ok((found.then(|| self.group(0, cache)).flatten(), is_final))
     }
 
     /// Finds the next match to replace. RE2 passes over an empty match that touches the one before.

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::cache::{Compiled, Function, Owned, Patterns};
-use super::unicode::into_string;
 use super::{Context, SplitMode, Stringlist};
+use crate::call_cache::{Compiled, Function, Owned, Patterns};
+use crate::codepage::into_string;
 use crate::error::{Error, Result};
 use crate::options::{Options, Release};
 use crate::regex::Replacement;

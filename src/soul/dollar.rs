@@ -1,8 +1,8 @@
 //! The $functions, which report a bad pattern as a status.
 
 use super::Context;
-use super::cache::{Function, Patterns};
 use super::string::STRING_MARKERS;
+use crate::call_cache::{Function, Patterns};
 use crate::error::{Error, ErrorKind, Result};
 use crate::syntax::AsSource;
 

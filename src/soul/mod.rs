@@ -15,7 +15,6 @@
 //! # Ok::<(), ebrex::Error>(())
 //! ```
 
-mod cache;
 mod class;
 mod dollar;
 mod split;
@@ -51,9 +50,9 @@ use crate::options::Release;
 /// ```
 #[derive(Clone, Default)]
 pub struct Context {
-    page: CodePage,
-    release: Release,
-    trace: Option<TraceSink>,
+    pub(crate) page: CodePage,
+    pub(crate) release: Release,
+    pub(crate) trace: Option<TraceSink>,
 }
 
 impl Context {

@@ -1,7 +1,7 @@
 //! The functions that take one string and one pattern.
 
-use super::cache::{Compiled, Function, Patterns};
 use super::{Context, SplitMode, split_within};
+use crate::call_cache::{Compiled, Function, Patterns};
 use crate::error::Result;
 use crate::options::Options;
 use crate::regex::Search;

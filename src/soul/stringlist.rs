@@ -2,9 +2,9 @@
 
 use std::ops::{Bound, Deref, DerefMut, RangeBounds};
 
-use super::cache::{Compiled, Function, Patterns};
 use super::string::STRING_MARKERS;
 use super::{Context, SplitMode};
+use crate::call_cache::{Compiled, Function, Patterns};
 use crate::error::{Error, Result};
 use crate::syntax::{AsSource, Markers, Source};
 

@@ -1,8 +1,9 @@
 //! The functions on Unicode strings. The context's code page only says how their patterns are written.
 
 use super::Context;
-use super::cache::{Function, Patterns};
 use super::string::STRING_MARKERS;
+use crate::call_cache::{Function, Patterns};
+use crate::codepage::into_string;
 use crate::error::Result;
 use crate::syntax::AsSource;
 
@@ -35,9 +36,4 @@ pub fn unicode_regex_replace(
     let function = Function::replacing("UnicodeRegexReplace").unicode();
     let compiled = function.compile(Patterns::one(&pattern.as_source()), options, &context.into())?;
     into_string(compiled.replace(input.as_bytes(), &[replacement.as_source()], STRING_MARKERS)?.0)
-}
-
-/// Only a replacement given as bytes, with one that stands for no character, can fail this.
-pub(super) fn into_string(bytes: Vec<u8>) -> Result<String> {
-    String::from_utf8(bytes).or_else(|error| crate::CodePage::utf8().decode(error.as_bytes()))
 }

@@ -104,6 +104,17 @@ pub(crate) fn from_tables(class: &str) -> Option<ClassUnicode> {
     }
 }
 
+/// A general category, by its one- or two-letter name in exactly that spelling.
+pub(super) fn category(name: &str) -> Option<ClassUnicode> {
+    match name.as_bytes() {
+        // Surrogates are no characters.
+        b"Cs" => Some(ClassUnicode::empty()),
+        b"Lc" => None,
+        [b'A'..=b'Z'] | [b'A'..=b'Z', b'a'..=b'z'] => from_tables(&format!(r"\p{{General_Category={name}}}")),
+        _ => None,
+    }
+}
+
 /// Letters, decimal digits and connectors, in any script.
 pub(crate) fn unicode_word() -> &'static ClassUnicode {
     static WORD: LazyLock<ClassUnicode> =

@@ -1,11 +1,16 @@
 //! A parser for each dialect, all giving one tree over characters.
 
+mod actipro;
 mod class;
+mod powerbasic;
+mod re2;
 mod scanner;
 mod soul;
 mod source;
 mod template;
 mod tree;
+
+use std::collections::BTreeMap;
 
 pub(crate) use class::{Class, contains, from_tables, ranges, unicode_word};
 pub use source::{AsSource, Source};
@@ -28,6 +33,7 @@ pub(crate) struct Syntax {
     pub(crate) options: Options,
     pub(crate) release: Release,
     pub(crate) byte_escapes: bool,
+    pub(crate) macros: BTreeMap<String, String>,
     /// A group goes round each of several patterns, to show which one matched.
     pub(crate) labels_patterns: bool,
 }
@@ -41,6 +47,7 @@ impl Syntax {
             options: Options::empty(),
             release: Release::default(),
             byte_escapes: false,
+            macros: BTreeMap::new(),
             labels_patterns: false,
         }
     }
@@ -52,7 +59,12 @@ impl Syntax {
         let mut trees = Vec::with_capacity(patterns.len());
         for &pattern in patterns {
             scanner.load(pattern)?;
-            trees.push(soul::parse(&mut scanner)?);
+            trees.push(match self.dialect {
+                Dialect::Soul => soul::parse(&mut scanner)?,
+                Dialect::Re2 => re2::parse(&mut scanner)?,
+                Dialect::PowerBasic => powerbasic::parse(&mut scanner)?,
+                Dialect::Actipro => actipro::parse(&mut scanner)?,
+            });
         }
         Ok(Tree::any_of(trees, self.labels_patterns))
     }
@@ -61,6 +73,12 @@ impl Syntax {
         let allowed = self.dialect.letters() | Options::LITERAL;
         if !allowed.contains(self.options) {
             self.options.check_for(allowed, &format!("a {} pattern", self.dialect))?;
+        }
+        if self.dialect != Dialect::Actipro && !self.macros.is_empty() {
+            return Err(Error::argument(format!(
+                "{} patterns have no macros; they are for the actipro dialect",
+                self.dialect
+            )));
         }
         match self.release {
             Release::V7_8 if self.dialect != Dialect::Soul => {

@@ -102,6 +102,28 @@ impl<'a> Scanner<'a> {
         is_there
     }
 
+    /// Reads a hyphen that joins two members of a class, and not one that ends it.
+    pub(super) fn eat_range_hyphen(&mut self) -> bool {
+        self.peek_at(1).is_some_and(|next| next != ']') && self.eat("-")
+    }
+
+    /// The text between braces, if they come next and it is as short as a name.
+    pub(super) fn braced(&mut self) -> Option<String> {
+        const LONGEST: usize = 100;
+        let length = (1..=LONGEST).take_while(|_| self.sees("{")).find(|&ahead| self.peek_at(ahead) == Some('}'))?;
+        self.at += length + 1;
+        Some(self.written(self.at - length..self.at - 1))
+    }
+
+    /// Sets the text aside, to read another in its place.
+    pub(super) fn suspend(&mut self) -> (Vec<Token>, usize) {
+        (std::mem::take(&mut self.tokens), self.at)
+    }
+
+    pub(super) fn resume(&mut self, (tokens, at): (Vec<Token>, usize)) {
+        (self.tokens, self.at) = (tokens, at);
+    }
+
     /// The token after a backslash.
     pub(super) fn escaped(&mut self) -> Result<Token> {
         let start = self.at - 1;
@@ -297,11 +319,16 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// The finished tree. Only a stray closing parenthesis stops a parser before the end.
-    pub(super) fn finish(&self, root: Node, groups: usize, rules: Rules) -> Result<Tree> {
-        if self.at < self.tokens.len() {
-            return Err(self.error(self.at..self.at + 1, r"no group is open here; write \) for a parenthesis"));
+    /// Only a stray closing parenthesis stops a parser before the end.
+    pub(super) fn check_ended(&self) -> Result<()> {
+        match self.at < self.tokens.len() {
+            true => Err(self.error(self.at..self.at + 1, r"no group is open here; write \) for a parenthesis")),
+            false => Ok(()),
         }
+    }
+
+    pub(super) fn finish(&self, root: Node, groups: usize, rules: Rules) -> Result<Tree> {
+        self.check_ended()?;
         Ok(Tree { root, groups, names: Vec::new(), labels: Vec::new(), rules, text: self.text() })
     }
 
@@ -335,4 +362,9 @@ impl Token {
             Literal::Byte(_) => ORDINARY,
         }
     }
+}
+
+/// The control character that a letter stands for after a backslash, in the dialects that have that escape.
+pub(super) fn control(letter: char) -> Option<char> {
+    "aefnrtv".find(letter).map(|index| char::from(b"\x07\x1B\x0C\n\r\t\x0B"[index]))
 }

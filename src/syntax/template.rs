@@ -48,6 +48,12 @@ pub(crate) fn parse_template(
             }
             (Dialect::Soul, '\\') => parser.soul_escape(start)?,
             (Dialect::Soul, '$') => parser.soul_marker(start)?,
+            (Dialect::Re2, '\\') => parser.re2_escape(start)?,
+            (Dialect::PowerBasic, '\\') | (Dialect::Actipro, '$') => parser.marker_or_literal(token.literal, start)?,
+            (Dialect::Actipro, '\\') => {
+                let literal = super::actipro::escaped_literal(&mut parser.scanner, start)?;
+                parser.literal(literal, start)?;
+            }
             _ => parser.literal(token.literal, start)?,
         }
     }
@@ -84,6 +90,41 @@ impl Parser<'_> {
 
     fn push(&mut self, piece: Piece) -> Result<()> {
         self.flush().map(|()| self.pieces.push(piece))
+    }
+
+    /// A group that the pattern lacks gives nothing.
+    fn group(&mut self, index: u32, start: usize) -> Result<()> {
+        if !self.groups.contains(&(index as usize)) {
+            self.missing.push(self.scanner.written(start..self.scanner.at));
+            return Ok(());
+        }
+        self.push(Piece::Group { index: index as usize, case: None, otherwise: Vec::new() })
+    }
+
+    fn re2_escape(&mut self, start: usize) -> Result<()> {
+        let token = self.scanner.escaped()?;
+        match token.role.to_digit(10) {
+            Some(index) => self.group(index, start),
+            None if token.role == '\\' => self.literal(token.literal, start),
+            None => Err(self
+                .scanner
+                .error_from(start, r"a replacement's only escapes are \0 to \9 and \\; write the character itself")),
+        }
+    }
+
+    /// PowerBASIC's `\01`, or Actipro's `$1`, `$&` and `$$`. Before anything else the sign stands for itself.
+    fn marker_or_literal(&mut self, sign: Literal, start: usize) -> Result<()> {
+        let dialect = self.scanner.syntax.dialect;
+        let index = match dialect {
+            Dialect::PowerBasic => self.scanner.digits(10, 2..3),
+            _ if self.scanner.eat("$") => None,
+            _ if self.scanner.eat("&") => Some(0),
+            _ => self.scanner.digits(10, 1..usize::MAX),
+        };
+        match index {
+            Some(index) => self.group(index, start),
+            None => self.literal(sign, start),
+        }
     }
 
     fn soul_escape(&mut self, start: usize) -> Result<()> {

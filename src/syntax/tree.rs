@@ -164,17 +164,26 @@ impl Node {
         }
     }
 
-    fn renumber(&mut self, groups_before: usize, text_before: usize) {
-        self.span = self.span.start + text_before..self.span.end + text_before;
-        if let Kind::Group(_, group) | Kind::BackReference { group, .. } = &mut self.kind {
-            *group += groups_before;
+    pub(super) fn height(&self) -> usize {
+        1 + self.children().iter().map(Self::height).max().unwrap_or(0)
+    }
+
+    pub(super) fn visit_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        match &mut self.kind {
+            Kind::Concat(nodes) | Kind::Alternate(nodes) => nodes.iter_mut().for_each(|node| node.visit_mut(visit)),
+            Kind::Repeat(body, _) | Kind::Group(body, _) | Kind::Look { body, .. } => body.visit_mut(visit),
+            _ => {}
         }
-        let children = match &mut self.kind {
-            Kind::Concat(nodes) | Kind::Alternate(nodes) => nodes.as_mut_slice(),
-            Kind::Repeat(body, _) | Kind::Group(body, _) | Kind::Look { body, .. } => std::slice::from_mut(&mut **body),
-            _ => &mut [],
-        };
-        children.iter_mut().for_each(|child| child.renumber(groups_before, text_before));
+    }
+
+    fn renumber(&mut self, groups_before: usize, text_before: usize) {
+        self.visit_mut(&mut |node| {
+            node.span = node.span.start + text_before..node.span.end + text_before;
+            if let Kind::Group(_, group) | Kind::BackReference { group, .. } = &mut node.kind {
+                *group += groups_before;
+            }
+        });
     }
 }
 

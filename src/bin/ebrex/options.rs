@@ -116,9 +116,16 @@ pub struct PatternArgs {
     /// Make \xHH the data byte X'HH', to search binary and packed data
     #[arg(long)]
     byte_escapes: bool,
+    /// Define an Actipro macro; repeatable
+    #[arg(long = "macro", value_name = "NAME=PATTERN", value_parser = parse_macro)]
+    macros: Vec<(String, String)>,
     /// Print each atom that is tried, on standard error
     #[arg(long)]
     trace: bool,
+}
+
+fn parse_macro(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, pattern)| (name.to_owned(), pattern.to_owned())).ok_or("write NAME=PATTERN")
 }
 
 impl PatternArgs {
@@ -134,7 +141,11 @@ impl PatternArgs {
     }
 
     pub fn builder(&self, page: CodePage) -> Outcome<RegexBuilder> {
-        Ok(RegexBuilder::new(page)
+        let define = |builder: RegexBuilder, (name, pattern): &(String, String)| builder.define_macro(name, pattern);
+        Ok(self
+            .macros
+            .iter()
+            .fold(RegexBuilder::new(page), define)
             .dialect(self.dialect)
             .options(self.options()?)
             .release(self.release)

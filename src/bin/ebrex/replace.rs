@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ebrex::batch::Replace;
-use ebrex::{Options, Replacement};
+use ebrex::{Dialect, Options, Replacement};
 
 use crate::files::{Output, OutputArgs, is_dash};
 use crate::options::{FormatArgs, PartArgs, PatternArgs};
@@ -50,7 +50,17 @@ pub fn run(args: Args) -> Outcome {
         false => Replacement::new(&args.replacement, &regex)?,
     };
     for marker in replacement.unknown_markers() {
-        report::warn(&format!("the pattern has no group for {marker}, so that is written as it stands"));
+        match regex.dialect() {
+            Dialect::Soul => {
+                report::warn(&format!("the pattern has no group for {marker}, so that is written as it stands"))
+            }
+            Dialect::Re2 => {
+                return usage(format!(
+                    "the pattern has no group for {marker}, so RE2 would replace nothing; add the group"
+                ));
+            }
+            _ => report::warn(&format!("the pattern has no group for {marker}, so nothing is written for that")),
+        }
     }
     let extract = args.format.open(&args.file, &args.format.format()?)?;
     let mut output = match args.in_place {

@@ -110,7 +110,10 @@ impl<'a, const MEMO: bool> Machine<'a, MEMO> {
                 }
                 Op::ExitIfEmpty { slot, exit } if self.state.slots[slot as usize] == at => Next::Go(exit as usize, at),
                 Op::ExitIfEmpty { .. } => onward(true),
-                Op::Assert(assertion) => onward(self.search.alphabet.holds(assertion, haystack, at)),
+                Op::Assert(assertion) => {
+                    self.spend(0, at)?;
+                    onward(self.search.alphabet.holds(assertion, haystack, at))
+                }
                 Op::BackReference { group, ignore_case } => to(self.back_reference(group as usize, ignore_case, at)),
                 Op::Look { negated, next } if self.look(pc + 1, at, negated)? => Next::Go(next as usize, at),
                 Op::Trace(atom) => {
@@ -165,14 +168,15 @@ impl<'a, const MEMO: bool> Machine<'a, MEMO> {
     #[inline(always)]
     fn spend(&mut self, steps: usize, at: usize) -> Result<(), Stop> {
         self.state.steps += steps as u64;
-        if self.state.steps > self.state.checkpoint { self.check_limits(at) } else { Ok(()) }
+        self.state.farthest = self.state.farthest.max(at);
+        if self.state.steps > self.state.checkpoint { self.check_limits() } else { Ok(()) }
     }
 
     #[cold]
-    fn check_limits(&mut self, at: usize) -> Result<(), Stop> {
+    fn check_limits(&mut self) -> Result<(), Stop> {
         let state = &mut *self.state;
         state.checkpoint = state.steps + FREE_STEPS;
-        let passed = at.max(self.start).saturating_sub(state.origin) as u64;
+        let passed = (state.farthest - state.origin) as u64;
         // The stack's capacity doubles as it grows.
         if state.stack.len() > limits::SEARCH_MEMORY / size_of::<Frame>().next_power_of_two() - (1 << 16) {
             Err(Stop::OutOfMemory)
@@ -240,7 +244,7 @@ impl<'a, const MEMO: bool> Machine<'a, MEMO> {
         }
         let (least, count) = class.skip(self.haystack, at, min as usize);
         if count < min as usize {
-            return self.spend(count, at).map(|()| Next::Fail);
+            return self.spend(count, least).map(|()| Next::Fail);
         }
         let end = match max {
             UNBOUNDED if MEMO => match self.scan_with_memo(class, choice, pc, least, min > 0) {

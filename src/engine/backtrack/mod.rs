@@ -34,6 +34,8 @@ pub(super) struct State {
     checkpoint: u64,
     /// Where the first search in this haystack began.
     origin: usize,
+    /// No position beyond this one has been looked at, save by a look-around or a back reference.
+    pub(super) farthest: usize,
 }
 
 impl State {
@@ -41,6 +43,7 @@ impl State {
     #[inline]
     pub(super) fn begin(&mut self, origin: usize) {
         (self.has_memo, self.steps, self.checkpoint, self.origin) = (false, 0, machine::FREE_STEPS, origin);
+        self.farthest = origin;
     }
 
     /// Every capture that a group made on the way to the last match, from the values that its slots have held.

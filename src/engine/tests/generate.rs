@@ -50,7 +50,7 @@ impl Case {
         let letters = [(ignore_case, 'I'), (multi_line, 'M'), (dot_all, 'S'), (posix, 'P')];
         let flags = [(shortest, r"\s"), (dialect == "powerbasic" && !ignore_case, r"\c")];
         let pattern = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
-        let mut writer = Writer { dialect, posix, dice, pattern, groups: 0, closed: Vec::new() };
+        let mut writer = Writer { dialect, posix, shortest, dice, pattern, groups: 0, closed: Vec::new() };
         let expr = writer.alternation(3);
         let options = letters.iter().filter(|letter| letter.0).map(|letter| letter.1).collect();
         Self { dialect, options, pattern: writer.pattern, expr, groups: writer.groups, rules }
@@ -80,6 +80,7 @@ pub fn text(dice: Dice<'_>) -> Vec<char> {
 struct Writer<'a> {
     dialect: &'static str,
     posix: bool,
+    shortest: bool,
     dice: Dice<'a>,
     pattern: String,
     groups: usize,
@@ -140,7 +141,10 @@ impl Writer<'_> {
             _ => (format!("{{{least},{most}}}"), least, Some(most)),
         };
         let greedy = self.posix || !["soul", "re2"].contains(&self.dialect) || (self.dice)(4) > 0;
-        self.put(&(text + if greedy { "" } else { "?" }), Expr::Repeat { body: Box::new(atom), min, max, greedy })
+        self.put(
+            &(text + if greedy { "" } else { "?" }),
+            Expr::Repeat { body: Box::new(atom), min, max, greedy: greedy && !self.shortest },
+        )
     }
 
     fn atom(&mut self, depth: usize) -> Expr {

@@ -64,7 +64,7 @@ fn check_sieve(regex: &Regex, samples: &[Sample]) -> Result<(), String> {
 
 #[rstest]
 fn every_path_agrees_with_the_reference(
-    #[values("soul")] dialect: &'static str,
+    #[values("soul", "re2", "powerbasic", "actipro")] dialect: &'static str,
     #[values("037", "1047,swaplfnl", "273", "latin1", "utf-8", "1399")] page: CodePage,
 ) {
     let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());

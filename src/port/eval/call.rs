@@ -107,6 +107,13 @@ impl<'a> Call<'a> {
             .ok_or_else(|| missing(name))
     }
 
+    pub(super) fn macros(&self) -> Result<Vec<(&'a str, &'a str)>> {
+        let pairs = |value: &'a Value| {
+            value.as_object()?.iter().map(|(name, pattern)| Some((name.as_str(), pattern.as_str()?))).collect()
+        };
+        Ok(self.typed("macros", "an object of patterns by name", pairs)?.unwrap_or_default())
+    }
+
     pub(super) fn items(&self) -> Result<Stringlist> {
         self.texts("items")?.into_iter().map(|item| self.page.encode(item)).collect()
     }

@@ -6,6 +6,7 @@ use super::call::{Argument, Call, missing};
 use crate::codepage::CodePage;
 use crate::error::{Error, Result};
 use crate::options::{Dialect, Options};
+use crate::powerbasic;
 use crate::regex::{Captures, Regex, RegexBuilder, Replacement};
 use crate::soul::{self, SplitMode};
 
@@ -16,7 +17,7 @@ pub(super) fn run(call: &Call<'_>) -> Result<(Value, Option<usize>)> {
         "replace" => return replace(call),
         "compile" => compile(call, false).map(|_| true.into())?,
         "is_match" | "find" | "match" | "full_match" | "find_all" | "split" => search(call, written)?,
-        _ => soul_function(call, written)?,
+        _ => named_function(call, written)?,
     };
     Ok((result, None))
 }
@@ -26,6 +27,8 @@ fn compile(call: &Call<'_>, is_replacing: bool) -> Result<(Regex, Options)> {
     let options = dialect.parse_options(call.options()?)?;
     let builder =
         RegexBuilder::new(call.page).dialect(dialect).release(call.release).byte_escapes(call.flag("byte_escapes")?);
+    let builder =
+        call.macros()?.into_iter().fold(builder, |builder, (name, pattern)| builder.define_macro(name, pattern));
     let builder = builder.options(if is_replacing { options - Options::REPLACING } else { options });
     Ok((builder.build(call.argument("pattern")?)?, options))
 }
@@ -79,13 +82,16 @@ fn replace(call: &Call<'_>) -> Result<(Value, Option<usize>)> {
     Ok((call.decoded(&text)?, Some(count)))
 }
 
-/// SOUL writes its names in any case.
-fn soul_function(call: &Call<'_>, written: &str) -> Result<Value> {
+/// SOUL and PowerBASIC write their names in any case.
+fn named_function(call: &Call<'_>, written: &str) -> Result<Value> {
     let (context, options) = (&soul::Context::new(call.page).release(call.release), call.options()?);
     let (pattern, replacement) = (|| call.argument("pattern"), || call.argument("replacement"));
     let add = || call.parsed::<SplitMode>("add").map(Option::unwrap_or_default);
     let columns =
         || Ok::<_, Error>(call.count("start_col")?.unwrap_or(1)..=call.count("end_col")?.unwrap_or(usize::MAX));
+    let at = || {
+        Options::parse_for(options, Options::empty(), written).and(call.integer("start")).map(Option::unwrap_or_default)
+    };
     let object = |options: &str, context: &soul::Context| soul::Regex::new(pattern()?, options, context);
     let (of_replace, of_new): (String, String) = options.chars().partition(|letter| "AaGg".contains(*letter));
     match written.to_ascii_lowercase().as_str() {
@@ -134,6 +140,11 @@ fn soul_function(call: &Call<'_>, written: &str) -> Result<Value> {
             let regex = object(&of_new, context)
                 .or_else(|_| object(&of_new, &soul::Context::new(page).release(call.release)))?;
             Ok(regex.unicode_replace_with(&call.unicode_input()?, replacement()?, &of_replace)?.into())
+        }
+        "regexpr" => Ok(json!(powerbasic::regexpr(pattern()?, &call.input()?, at()?, call.page)?)),
+        "regrepl" => {
+            let (position, text) = powerbasic::regrepl(pattern()?, &call.input()?, replacement()?, at()?, call.page)?;
+            Ok(json!([position, call.decoded(&text)?]))
         }
         _ => Err(Error::argument(format!("unknown op '{written}'; `ebrex eval --help` lists them"))),
     }

@@ -1,14 +1,14 @@
-//! Each thread's most recently used patterns, compiled.
+//! Each thread's most recently used patterns, compiled, for the functions that are passed a pattern on every call.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Context;
 use crate::codepage::CodePage;
 use crate::error::Result;
 use crate::options::{Dialect, Options};
 use crate::regex::{Cache, Regex, RegexBuilder, Replacement};
+use crate::soul::Context;
 use crate::syntax::{Markers, Source};
 
 const CAPACITY: usize = 64;
@@ -19,36 +19,38 @@ thread_local! {
 }
 
 /// A function's name, and what it takes.
-pub(super) struct Function {
-    pub(super) name: &'static str,
-    pub(super) is_replacing: bool,
+pub(crate) struct Function {
+    pub(crate) name: &'static str,
+    pub(crate) dialect: Dialect,
+    pub(crate) is_replacing: bool,
     /// Its input is Unicode, whatever the context's page.
-    pub(super) is_unicode: bool,
+    pub(crate) is_unicode: bool,
 }
 
 impl Function {
-    pub(super) const fn matching(name: &'static str) -> Self {
-        Self { name, is_replacing: false, is_unicode: false }
+    pub(crate) const fn matching(name: &'static str) -> Self {
+        Self { name, dialect: Dialect::Soul, is_replacing: false, is_unicode: false }
     }
 
-    pub(super) const fn replacing(name: &'static str) -> Self {
+    pub(crate) const fn replacing(name: &'static str) -> Self {
         Self { is_replacing: true, ..Self::matching(name) }
     }
 
-    pub(super) const fn unicode(self) -> Self {
+    pub(crate) const fn unicode(self) -> Self {
         Self { is_unicode: true, ..self }
     }
 
-    pub(super) fn parse_options(&self, letters: &str) -> Result<Options> {
+    pub(crate) fn parse_options(&self, letters: &str) -> Result<Options> {
         let replacing = if self.is_replacing { Options::REPLACING } else { Options::empty() };
-        Options::parse_for(letters, Dialect::Soul.letters() | replacing, self.name)
+        Options::parse_for(letters, self.dialect.letters() | replacing, self.name)
     }
 
     /// The compiled patterns of a call. Several are compiled into one, with a group round each.
     #[inline]
-    pub(super) fn compile(&self, patterns: Patterns<'_>, letters: &str, context: &Context) -> Result<Rc<Compiled>> {
+    pub(crate) fn compile(&self, patterns: Patterns<'_>, letters: &str, context: &Context) -> Result<Rc<Compiled>> {
         let is_wanted = |entry: &Rc<Compiled>| {
-            (entry.is_replacing, entry.is_unicode) == (self.is_replacing, self.is_unicode)
+            (entry.regex.dialect(), entry.is_replacing, entry.is_unicode)
+                == (self.dialect, self.is_replacing, self.is_unicode)
                 && (entry.context.page, entry.context.release) == (context.page, context.release)
                 && entry.context.trace.as_ref().map(Arc::as_ptr).map(<*const _>::addr)
                     == context.trace.as_ref().map(Arc::as_ptr).map(<*const _>::addr)
@@ -71,7 +73,10 @@ impl Function {
     fn compile_anew(&self, patterns: Patterns<'_>, letters: &str, context: &Context) -> Result<Rc<Compiled>> {
         let options = self.parse_options(letters)?;
         let page = if self.is_unicode { CodePage::utf8() } else { context.page };
-        let mut builder = RegexBuilder::new(page).options(options - Options::REPLACING).release(context.release);
+        let mut builder = RegexBuilder::new(page)
+            .dialect(self.dialect)
+            .options(options - Options::REPLACING)
+            .release(context.release);
         (builder.syntax.written_in, builder.syntax.labels_patterns) = (context.page, patterns.is_list);
         builder.trace.clone_from(&context.trace);
         let compiled = Rc::new(Compiled {
@@ -96,7 +101,7 @@ impl Function {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Patterns<'a> {
+pub(crate) struct Patterns<'a> {
     sources: &'a [Source<'a>],
     is_list: bool,
     compiled: Option<&'a Regex>,
@@ -104,29 +109,29 @@ pub(super) struct Patterns<'a> {
 
 impl<'a> Patterns<'a> {
     #[inline]
-    pub(super) fn one(pattern: &'a Source<'a>) -> Self {
+    pub(crate) fn one(pattern: &'a Source<'a>) -> Self {
         Self { sources: std::slice::from_ref(pattern), is_list: false, compiled: None }
     }
 
-    pub(super) fn list(sources: &'a [Source<'a>]) -> Self {
+    pub(crate) fn list(sources: &'a [Source<'a>]) -> Self {
         Self { sources, is_list: true, compiled: None }
     }
 
     #[inline]
-    pub(super) fn compiled_as(self, compiled: Option<&'a Regex>) -> Self {
+    pub(crate) fn compiled_as(self, compiled: Option<&'a Regex>) -> Self {
         Self { compiled, ..self }
     }
 }
 
 /// A pattern or replacement that outlives its call.
 #[derive(Clone, Debug)]
-pub(super) enum Owned {
+pub(crate) enum Owned {
     Text(String),
     Bytes(Vec<u8>),
 }
 
 impl Owned {
-    pub(super) fn new(source: Source<'_>) -> Self {
+    pub(crate) fn new(source: Source<'_>) -> Self {
         match source {
             Source::Text(text) => Self::Text(text.to_owned()),
             Source::Bytes(bytes) => Self::Bytes(bytes.to_owned()),
@@ -134,7 +139,7 @@ impl Owned {
     }
 
     #[inline]
-    pub(super) fn source(&self) -> Source<'_> {
+    pub(crate) fn source(&self) -> Source<'_> {
         match self {
             Self::Text(text) => Source::Text(text),
             Self::Bytes(bytes) => Source::Bytes(bytes),
@@ -153,9 +158,9 @@ struct Parsed {
     replacements: Rc<[Replacement]>,
 }
 
-pub(super) struct Compiled {
-    pub(super) regex: Regex,
-    pub(super) options: Options,
+pub(crate) struct Compiled {
+    pub(crate) regex: Regex,
+    pub(crate) options: Options,
     scratch: RefCell<Cache>,
     /// The last call's replacements. They change more often than the pattern does, so they are no part of the key.
     replacements: RefCell<Option<Parsed>>,
@@ -170,14 +175,14 @@ pub(super) struct Compiled {
 impl Compiled {
     /// Lends the working memory. It is in use already only if a trace sink makes the very call that it is tracing.
     #[inline]
-    pub(super) fn with_cache<T>(&self, work: impl FnOnce(&mut Cache) -> T) -> T {
+    pub(crate) fn with_cache<T>(&self, work: impl FnOnce(&mut Cache) -> T) -> T {
         let (mut own, mut spare): (_, Option<Box<Cache>>) = (self.scratch.try_borrow_mut().ok(), None);
         work(own.as_deref_mut().unwrap_or_else(|| spare.get_or_insert_default()))
     }
 
     /// The replacement for each of the patterns.
     #[inline]
-    pub(super) fn replacements(&self, sources: &[Source<'_>], markers: Markers) -> Result<Rc<[Replacement]>> {
+    pub(crate) fn replacements(&self, sources: &[Source<'_>], markers: Markers) -> Result<Rc<[Replacement]>> {
         let mut last = self.replacements.borrow_mut();
         if let Some(last) = last.as_ref().filter(|last| last.markers == markers && Owned::are(&last.sources, sources)) {
             return Ok(Rc::clone(&last.replacements));
