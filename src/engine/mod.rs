@@ -143,10 +143,11 @@ impl Engine {
         if trace.is_some() {
             paths = Paths { bits: None, literal: false, automaton: false, ..paths };
         }
-        let literal = ir.as_literal().filter(|literal| paths.literal && !literal.is_empty()).map(|literal| {
-            let ranker = Ranker(alphabet.usual_frequencies());
-            memmem::FinderBuilder::new().build_forward_with_ranker(ranker, &literal).into_owned()
-        });
+        let literal =
+            ir.as_literal().filter(|literal| paths.literal && tree.groups == 0 && !literal.is_empty()).map(|literal| {
+                let ranker = Ranker(alphabet.usual_frequencies());
+                memmem::FinderBuilder::new().build_forward_with_ranker(ranker, &literal).into_owned()
+            });
         let bits = paths.bits.and_then(|level| {
             let compile = |goal| bits::Program::compile(&outline, &alphabet, goal);
             Some(BitPrograms { level, any: compile(Goal::Any)?, starts: compile(Goal::Starts)? })

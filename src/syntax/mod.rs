@@ -34,6 +34,8 @@ pub(crate) struct Syntax {
     pub(crate) release: Release,
     pub(crate) byte_escapes: bool,
     pub(crate) macros: BTreeMap<String, String>,
+    /// The tree is for writing out again, not for running.
+    pub(crate) keeps_shape: bool,
     /// A group goes round each of several patterns, to show which one matched.
     pub(crate) labels_patterns: bool,
 }
@@ -48,6 +50,7 @@ impl Syntax {
             release: Release::default(),
             byte_escapes: false,
             macros: BTreeMap::new(),
+            keeps_shape: false,
             labels_patterns: false,
         }
     }

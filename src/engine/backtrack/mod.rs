@@ -3,6 +3,8 @@
 //! It starts without a memo, which is fastest. If its steps outgrow the text that it has covered, it starts the attempt
 //! again with one, and is linear from then on. Back references make a memo unsound, so they get a step budget instead.
 
+mod compile;
+mod lists;
 mod machine;
 mod memo;
 mod program;

@@ -7,7 +7,7 @@ mod print;
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::named;
 use crate::regex::RegexBuilder;
-use crate::syntax::{AsSource, Preference};
+use crate::syntax::{AsSource, Preference, Syntax};
 
 /// A regex engine that patterns can be translated for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ named!(Engine, "engine", "perl" => Self::Perl, "pcre" => Self::Pcre, "java" => S
 /// # Ok::<(), ebrex::Error>(())
 /// ```
 pub fn translate(pattern: impl AsSource, settings: &RegexBuilder, to: Engine) -> Result<String> {
-    let tree = settings.syntax.parse(&[pattern.as_source()])?;
+    let tree = Syntax { keeps_shape: true, ..settings.syntax.clone() }.parse(&[pattern.as_source()])?;
     let refuse = |span: std::ops::Range<usize>, why: &str| {
         let why = format!("{to} cannot express this pattern: {why}");
         Error::new(ErrorKind::Untranslatable, why).at_spot(tree.text.clone(), span.clone(), span.start + 1)

@@ -175,12 +175,13 @@ impl Printer<'_> {
 
     /// Whether a loop whose body can be empty matches the same in the other engine.
     fn has_same_empty_loop(&self, body: &Node, max: Option<u32>) -> bool {
-        // RE2, Rust and PCRE write out a counted loop, and so never end it early.
-        let (ours, theirs) = match max {
-            Some(_) => (self.tree.rules.empty_loops == EmptyLoops::End, !matches!(self.to, Rust | Pcre)),
-            None => (self.tree.rules.empty_loops == EmptyLoops::End, self.to != Rust),
+        let is_same_rule = match (self.tree.rules.empty_loops, max) {
+            (EmptyLoops::End, None) => self.to != Rust,
+            // RE2, Rust and PCRE write out a counted loop, and so never end it early.
+            (rule, Some(_)) => (rule == EmptyLoops::End) != matches!(self.to, Rust | Pcre),
+            (EmptyLoops::Prune, None) => false,
         };
-        ours == theirs || !body.any(&|kind| matches!(kind, Kind::Group(..))) && tries_empty_last(body)
+        is_same_rule || !body.any(&|kind| matches!(kind, Kind::Group(..))) && tries_empty_last(body)
     }
 
     /// `None` if the engine needs a fixed width that the body does not have.

@@ -82,9 +82,10 @@ impl Parser<'_, '_> {
             'x' if self.scanner.eat("{") => self.scanner.digits(16, 1..usize::MAX).filter(|_| self.scanner.eat("}")),
             'x' => return self.scanner.hex_escape(start).map(Some),
             '1'..='9' => {
-                return Err(self
-                    .scanner
-                    .error_from(start, r"RE2 has no back references; an octal escape starts with 0 or has two digits"));
+                return Err(self.scanner.error_from(
+                    start,
+                    r"RE2 has no back references; an octal escape starts with 0 or has two digits",
+                ));
             }
             'Z' => return Err(self.scanner.error_from(start, r"RE2 has no escape \Z; write \z")),
             letter @ ('a' | 'f' | 'n' | 'r' | 't' | 'v') => control(letter).map(u32::from),

@@ -2,12 +2,14 @@
 
 mod classes;
 mod escape;
+mod reshape;
 
 use super::class::{Folding, negated_if, spelled};
 use super::scanner::Scanner;
 use super::{AfterEmpty, Assertion, Class, EmptyLoops, Kind, Node, Preference, Repeat, Rules, Tree};
 use crate::error::{Error, Result};
 use crate::options::Options;
+use reshape::Quantifier;
 
 /// The most for one count, and for the product of nested ones.
 const MOST_REPEATS: u32 = 1000;
@@ -19,11 +21,13 @@ pub(super) fn parse(scanner: &mut Scanner<'_>) -> Result<Tree> {
     let last_posix_end =
         scanner.tokens.windows(2).rposition(|pair| (pair[0].role, pair[1].role) == (':', ']')).unwrap_or(0);
     let mut parser =
-        Parser { scanner, posix, flags, last_posix_end, groups: 0, names: Vec::new(), operators: Vec::new() };
+        Parser { scanner, posix, flags, last_posix_end, groups: 0, names: Vec::new(), quantifiers: Vec::new() };
     let root = match options.contains(Options::LITERAL) {
         true => parser.scanner.all_literal(parser.folding())?,
         false => parser.alternation()?,
     };
+    let needs_reshaping = !parser.scanner.syntax.keeps_shape && reshape::has_empty_loop(&root);
+    let root = if needs_reshaping { reshape::reshape(root, &parser.quantifiers) } else { root };
     let preference = if posix { Preference::Longest } else { Preference::First };
     let rules =
         Rules { preference, empty_loops: EmptyLoops::Prune, after_empty: AfterEmpty::Step, joins_captures: false };
@@ -39,8 +43,7 @@ struct Parser<'s, 'a> {
     last_posix_end: usize,
     groups: usize,
     names: Vec<(String, usize)>,
-    /// Where each `*`, `+` and `?` ends, and the flags that it was read under.
-    operators: Vec<(usize, Options)>,
+    quantifiers: Vec<Quantifier>,
 }
 
 impl Parser<'_, '_> {
@@ -104,17 +107,8 @@ impl Parser<'_, '_> {
         }
         let mut flags = self.flags;
         flags.set(Options::NON_GREEDY, !repeat.greedy);
-        let follows_like_operator = !is_count && self.operators.last() == Some(&(body.span.end, flags));
-        self.operators.extend((!is_count).then_some((self.scanner.at, flags)));
-        let body_start = body.span.start;
-        let kind = match body.kind {
-            // RE2 makes one loop of two, which changes what an empty turn does.
-            Kind::Repeat(inner, own) if follows_like_operator => {
-                Kind::Repeat(inner, if own == repeat { own } else { Repeat { min: 0, max: None, ..own } })
-            }
-            _ => Kind::Repeat(Box::new(body), repeat),
-        };
-        Ok(self.scanner.node(body_start, kind))
+        self.quantifiers.push(Quantifier { end: self.scanner.at, flags, is_count });
+        Ok(self.scanner.node(body.span.start, Kind::Repeat(Box::new(body), repeat)))
     }
 
     /// Reads what gives no item, such as flags, or one, or several.
