@@ -15,7 +15,12 @@ QUANTIFIERS = ["*", "*", "+", "+", "?", "{2}", "{0,2}", "{1,3}", "{0,}", "{1,}",
 
 GRAMMARS = {
     "re2": (RE2_ATOMS, ["(", "(", "(?:", "(?:", "(?i:", "(?U:", "(?P<name>"], QUANTIFIERS, True),
-    "posix": ([*"aaabbc.^$", "[ab]", "[^a]", "[[:alpha:]]", "()", "(|a)"], ["("], [*QUANTIFIERS, "**", "+?", "?+"], False),
+    "posix": (
+        [*"aaabbc.^$", "[ab]", "[^a]", "[[:alpha:]]", "()", "(|a)"],
+        ["("],
+        [*QUANTIFIERS, "**", "+?", "?+"],
+        False,
+    ),
     "soul": (
         [*"aaabbK.é^$", *r"\w \W \s \c \b \B \n \r [a-c] [^a] \1".split()],
         ["(", "(", "(?:", "(?=", "(?!"],

@@ -37,7 +37,9 @@ def cases(count, seed):
         is_posix = rng.random() < 0.2
         pattern = random_patterns.pattern(rng, "posix" if is_posix else "re2", rng.randint(1, 3))
         pattern = random_patterns.damaged(rng, pattern) if rng.random() < 0.2 else pattern
-        letters = ("P" + rng.choice(["", "M"]) if is_posix else "") + rng.choice(["", "", "", "", "", "I", "S", "N", "L"])
+        letters = ("P" + rng.choice(["", "M"]) if is_posix else "") + rng.choice(
+            ["", "", "", "", "", "I", "S", "N", "L"]
+        )
         call = {"dialect": "re2", "codepage": "utf-8", "pattern": pattern, "options": letters}
         regex = compile_in_re2(pattern, letters)
         if regex is None:
@@ -55,5 +57,7 @@ def test_random_patterns_agree_with_re2():
     wrong = [(call, reply) for call, reply in zip(calls, evaluate(calls), strict=True) if not reply["ok"]]
     wrong.sort(key=lambda pair: len(pair[0]["pattern"]))
     keys = ("pattern", "options", "op", "input", "expect")
-    shown = [f"{[call.get(key) for key in keys]} got {reply.get('result', reply.get('error'))}" for call, reply in wrong]
+    shown = [
+        f"{[call.get(key) for key in keys]} got {reply.get('result', reply.get('error'))}" for call, reply in wrong
+    ]
     assert not wrong, f"{len(wrong)} of {len(calls)} differ:\n" + "\n".join(shown[:25])

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use ebrex::CodePage;
+use ebrex::{CodePage, RegexBuilder};
 
 pub fn page(name: &str) -> CodePage {
     name.parse().unwrap()
@@ -19,6 +19,25 @@ pub fn ebcdic(text: &str) -> Vec<u8> {
 pub fn variable(records: &[impl AsRef<[u8]>]) -> Vec<u8> {
     let framed = |record: &[u8]| [&(record.len() as u16 + 4).to_be_bytes()[..], &[0, 0], record].concat();
     records.iter().flat_map(|record| framed(record.as_ref())).collect()
+}
+
+/// What a pattern finds in a text: the whole match and each group, parted by `|`, with `-` for one that took no part.
+/// It must be the same on an ASCII page, on UTF-8 and on EBCDIC.
+#[track_caller]
+pub fn groups(settings: impl Fn(CodePage) -> RegexBuilder, pattern: &str, text: &str) -> Option<String> {
+    let [first, others @ ..] = ["latin1", "utf-8", "037", "273"].map(page).map(|page| {
+        let haystack = page.encode(text).unwrap();
+        let found = settings(page).build(pattern).unwrap().captures(&haystack).unwrap()?;
+        Some(
+            found
+                .iter()
+                .map(|group| group.map_or("-".to_owned(), |group| group.decode().unwrap()))
+                .collect::<Vec<_>>()
+                .join("|"),
+        )
+    });
+    assert!(others.iter().all(|other| *other == first), "{first:?} {others:?}");
+    first
 }
 
 #[track_caller]

@@ -3,7 +3,7 @@ use serde_json::{Value, json};
 
 use crate::common::*;
 
-pub fn reply(call: &Value) -> Value {
+fn reply(call: &Value) -> Value {
     let mut output = Vec::new();
     ebrex::port::eval(&mut ebrex::TextFile::new(call.to_string().as_bytes(), "table"), page("1047"), &mut output)
         .unwrap();

@@ -1,5 +1,5 @@
-use ebrex::soul::{self, SplitMode};
-use ebrex::{CodePage, ErrorKind};
+use ebrex::soul::{self, SplitMode, Stringlist};
+use ebrex::{CodePage, ErrorKind, Release};
 use rstest::rstest;
 
 use crate::common::*;
@@ -110,4 +110,122 @@ fn an_empty_match_splits_only_between_characters(
         texts(&soul::regex_split(&ebcdic(input), pattern, "", SplitMode::Unmatched, page("037")).unwrap(), page("037")),
         expected
     );
+}
+
+#[test]
+fn unicode_functions_count_characters_and_keep_shorthands_ascii() {
+    assert_eq!(soul::unicode_regex_match("𝄞Ωω!", "ω{2}", "I", page("037")).unwrap(), 4);
+    assert_eq!(soul::unicode_regex_match("\u{212A}٣", r"k|\w|\d", "I", page("037")).unwrap(), 0);
+    assert_eq!(soul::unicode_regex_replace("ÿß€", "¬(..)", "$U1", "", page("037")).unwrap(), "Ÿß€");
+}
+
+#[test]
+fn a_stringlist_is_searched_from_an_item_and_within_columns() {
+    let (page, list) = (page("037"), ["xa", "ya", "", "xb"].map(ebcdic).into_iter().collect::<Stringlist>());
+    assert_eq!(
+        [None, Some(0), Some(2), Some(4)].map(|start| list.regex_locate("^x", start, "", .., page).unwrap()),
+        [1, 1, 4, 4]
+    );
+    assert_eq!(
+        [None, Some(0), Some(3)].map(|start| list.regex_locate_up("a", start, "", .., page).unwrap()),
+        [2, 1, 2]
+    );
+    assert_eq!(list.regex_locate("^$", None, "", 2..=9, page).unwrap(), 3);
+    assert_eq!(texts(&list.regex_subset("^X$", "I", ..=1, page).unwrap(), page), ["xa", "xb"]);
+    assert_eq!(Stringlist::new().regex_locate_up("", Some(0), "", .., page).unwrap(), 0);
+    assert_says(list.regex_locate("a", Some(5), "", .., page).unwrap_err(), &["start item is 5"]);
+    assert_says(list.regex_subset("a", "", 0.., page).unwrap_err(), &["StartCol"]);
+}
+
+#[test]
+fn stringlist_methods_append() {
+    let (page, mut list) = (page("037"), Stringlist::from(vec![ebcdic("old")]));
+    assert_eq!(list.regex_capture(&ebcdic("k=v;"), "(.)=(.)", "", page).unwrap(), 4);
+    assert_eq!(list.regex_split(&ebcdic("1 2"), " ", "", SplitMode::Unmatched, page).unwrap(), 2);
+    assert_eq!(texts(&list, page), ["old", "k", "v", "1", "2"]);
+}
+
+#[test]
+fn each_corresponding_pattern_has_its_own_groups() {
+    let (patterns, replacements) = ([r"(a)(x)?\1", "(.)b", "a"], ["<$1$2$3>", "[$U1$0]", "!"]);
+    let replace = |options| {
+        soul::regex_replace_corresponding(b"ab aa a", &patterns, &replacements, options, page("latin1")).unwrap()
+    };
+    assert_eq!(replace("G"), (b"[Aab] <a$2$3> !".to_vec(), 3));
+    assert_eq!(replace("A"), (b"[$U1$0] aa a".to_vec(), 1));
+    assert_eq!(
+        soul::regex_replace_corresponding(b"a", &[""; 0], &[""; 0], "", page("latin1")).unwrap(),
+        (b"a".to_vec(), 0)
+    );
+}
+
+#[test]
+fn dollar_functions_give_statuses() {
+    let replace = |pattern, replacement, options| {
+        soul::dollar_regex_replace(b"aa", pattern, replacement, options, page("latin1"))
+    };
+    assert_eq!(replace("a", "b", "G").unwrap(), (b"bb".to_vec(), 2));
+    assert_eq!(replace("x", "b", "").unwrap(), (b"aa".to_vec(), 0));
+    assert_eq!(replace("a)", "b", "").unwrap(), (b"aa".to_vec(), -1002));
+    assert_eq!(replace("a", "$", "").unwrap(), (b"aa".to_vec(), -5));
+    assert_eq!(replace("a", "b", "Q").unwrap_err().kind(), ErrorKind::Argument);
+}
+
+#[test]
+fn the_regex_class_has_its_own_rules() {
+    let regex = soul::Regex::new(r"\b(x)?(é)", "i", page("037")).unwrap();
+    assert_eq!([1, 3, 5].map(|start| regex.match_from(&ebcdic("aÉaé"), start, None).unwrap()), [3, 5, 0]);
+    assert_says(regex.match_from(b"", 2, None).unwrap_err(), &["from 1 to 1"]);
+    assert_says(regex.replace(b"", "").unwrap_err(), &["no default replacement"]);
+    assert_says(regex.replace_with(b"", "", "I").unwrap_err(), &["'I'", "AGT"]);
+    let (regex, mut captured) = (regex.with_replacement("<$1$U2>").unwrap(), Vec::new());
+    assert_eq!(regex.replace(&ebcdic("aé aé"), "g").unwrap(), ebcdic("a<É> a<É>"));
+    assert_eq!(regex.unicode_replace("Ω aé", "A").unwrap(), "Ω a<$1$U2>");
+    assert_eq!(
+        (regex.unicode_match_from("Ωaé", 2, Some(&mut captured)).unwrap(), captured),
+        (4, vec![String::new(), "é".to_owned()])
+    );
+    assert_eq!(texts(&regex.split(&ebcdic("aéb"), SplitMode::Unmatched).unwrap(), page("037")), ["a", "b"]);
+}
+
+#[rstest]
+#[case("(?:([a-z])(\\d)?,)+", "a1,b,c3,", &["abc", "13"])]
+#[case("(.)*c", "abcd", &["ab"])]
+#[case("(?:(a)x|(a)y)+", "axayax", &["aa", "a"])]
+#[case("(?:(?=(.)).)+", "ab", &["ab"])]
+fn release_7_8_joins_only_the_captures_on_the_path_that_matched(
+    #[case] pattern: &str,
+    #[case] input: &str,
+    #[case] expected: &[&str],
+) {
+    let old = soul::Context::new(page("037")).release(Release::V7_8);
+    assert_eq!(texts(&soul::regex_capture(&ebcdic(input), pattern, "", &old).unwrap(), page("037")), expected);
+    assert!(soul::regex_replace(&ebcdic(input), pattern, "$1", "", &old).unwrap().starts_with(&ebcdic(expected[0])));
+}
+
+#[test]
+fn release_7_8_lacks_what_came_later() {
+    let old = soul::Context::new(page("037")).release(Release::V7_8);
+    assert_says(soul::regex_match(b"", r"(a)\1", "", &old).unwrap_err(), &["7.8", "back references"]);
+    assert_says(soul::regex_match(b"", "a", "T", &old).unwrap_err(), &["7.8", "option T"]);
+    assert_says(soul::Regex::new("a", "", &old).unwrap_err(), &["7.8", "Regex class"]);
+}
+
+#[test]
+fn option_t_sends_a_line_for_each_atom_tried() {
+    let (sender, lines) = std::sync::mpsc::channel();
+    let context = soul::Context::new(page("037")).trace_to(move |line| sender.send(line.to_owned()).unwrap());
+    assert_eq!(soul::regex_match(&ebcdic("xa1"), r"a\d+", "", &context).unwrap(), 4);
+    assert_eq!(lines.try_iter().count(), 0);
+    assert_eq!(soul::regex_match(&ebcdic("xa1"), r"a\d+", "T", &context).unwrap(), 4);
+    let lines: Vec<String> =
+        lines.try_iter().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let expected = [
+        r#"1 pattern 1 try a on "xa1""#,
+        r#"2 pattern 1 try a on "a1""#,
+        r#"3 pattern 2 try \d on "1""#,
+        r"4 pattern 2 try \d on the end",
+    ];
+    assert_eq!(lines, expected.map(|line| format!("input {line}")));
+    assert_says(run("grep --trace --lrecl 1 A", [0xC1]).stderr, &["try A on \"A\""]);
 }

@@ -67,6 +67,12 @@ fn every_path_agrees_with_the_reference(
     #[values("soul", "re2", "powerbasic", "actipro")] dialect: &'static str,
     #[values("037", "1047,swaplfnl", "273", "latin1", "utf-8", "1399")] page: CodePage,
 ) {
+    // The reference matcher recurses on the text's length.
+    let thread = std::thread::Builder::new().stack_size(256 << 20).spawn(move || check_random_cases(dialect, page));
+    assert!(thread.unwrap().join().is_ok());
+}
+
+fn check_random_cases(dialect: &'static str, page: CodePage) {
     let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let cases = setting("EBREX_TEST_CASES", 600);
     let mut random =

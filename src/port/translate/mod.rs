@@ -30,7 +30,8 @@ named!(Engine, "engine", "perl" => Self::Perl, "pcre" => Self::Pcre, "java" => S
 /// A pattern that finds the same match, with the same groups, in another engine and on decoded text.
 ///
 /// It needs no flags: every mode is spelled out, as are the classes and anchors on which engines differ. If the engine
-/// cannot express the pattern, the error is an [`ErrorKind::Untranslatable`] that says why.
+/// cannot express the pattern, the error is an [`ErrorKind::Untranslatable`] that says why. One difference
+/// remains: Perl and Java may leave a group within a repeat or a look-around set by a path that they then gave up.
 ///
 /// ```
 /// use ebrex::port::{Engine, translate};

@@ -12,7 +12,10 @@ type Refusal = (Range<usize>, &'static str);
 
 pub(super) fn print(tree: &Tree, page: CodePage, to: Engine) -> Result<String, Refusal> {
     let text = Printer { tree, page, to, closed: vec![false; tree.groups + 1] }.node(&tree.root)?;
-    Ok(if to == Pcre && text.contains(r"\x{") { format!("(*UTF){text}") } else { text })
+    // After a leading look-ahead, PCRE2 10.42 can ask for more text than a match needs.
+    let starts_by_looking = text.trim_start_matches(['(', '?', ':']).starts_with('=') && text.contains("(?=");
+    let verbs = [(text.contains(r"\x{"), "(*UTF)"), (starts_by_looking, "(*NO_START_OPT)")];
+    Ok(verbs.iter().filter(|verb| verb.0 && to == Pcre).map(|verb| verb.1).chain([text.as_str()]).collect())
 }
 
 struct Printer<'a> {
@@ -153,6 +156,24 @@ impl Printer<'_> {
     }
 
     fn repeat(&mut self, body: &Node, Repeat { min, max, greedy }: Repeat, node: &Node) -> Result<String, Refusal> {
+        let has_groups = body.any(&|kind| matches!(kind, Kind::Group(..)));
+        // Engines have faults with {0} and with repeated assertions, so neither is written as a repeat.
+        if max == Some(0) {
+            return Ok(if has_groups { format!(r"(?:[^\s\S](?:{}))?", self.node(body)?) } else { String::new() });
+        }
+        if body.width().1 == Some(0) && !(has_groups && min > 1) {
+            let body = self.node(body)?;
+            return Ok(enclosed_if(
+                true,
+                if min > 0 {
+                    body
+                } else if greedy {
+                    body + "|"
+                } else {
+                    format!("|{body}")
+                },
+            ));
+        }
         if max != Some(min) && max != Some(1) && body.width().0 == 0 && !self.has_same_empty_loop(body, max) {
             return Err((
                 node.span.clone(),
