@@ -195,6 +195,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn without_offset(mut self) -> Self {
+        self.0.offset = None;
+        self
+    }
+
     /// Makes an offset that counted from the start of a piece count from the start of what holds the piece.
     pub(crate) fn offset_by(self, start: usize) -> Self {
         let offset = self.offset().unwrap_or(0) + start as u64;

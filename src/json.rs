@@ -53,3 +53,10 @@ pub(crate) fn push_value(value: &serde_json::Value, output: &mut Vec<u8>) {
         }
     }
 }
+
+/// The bytes that pairs of hex digits spell, with any white space between them.
+pub(crate) fn parse_hex(text: &str) -> Option<Vec<u8>> {
+    let digits: Option<Vec<u32>> =
+        text.split_whitespace().flat_map(str::chars).map(|digit| digit.to_digit(16)).collect();
+    digits?.chunks(2).map(|pair| Some((pair[0] << 4 | pair.get(1)?) as u8)).collect()
+}

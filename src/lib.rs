@@ -18,6 +18,7 @@
 pub mod actipro;
 pub mod batch;
 pub mod chapel;
+pub mod copybook;
 pub mod port;
 pub mod powerbasic;
 pub mod record;

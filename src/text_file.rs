@@ -40,6 +40,8 @@ pub struct TextFile<'r> {
     line_end: Option<u8>,
     is_exhausted: bool,
     assumption: Option<String>,
+    /// A final X'1A' is data.
+    pub(crate) keeps_end_mark: bool,
 }
 
 enum Decoding {
@@ -77,6 +79,7 @@ impl<'r> TextFile<'r> {
             line_end: None,
             is_exhausted: false,
             assumption: None,
+            keeps_end_mark: false,
         }
     }
 
@@ -179,7 +182,7 @@ impl<'r> TextFile<'r> {
         let decoded = self.decode(&mut decoding);
         self.decoding = Some(decoding);
         decoded.map_err(|error| error.at_line(self.current_line()))?;
-        if self.is_exhausted {
+        if self.is_exhausted && !self.keeps_end_mark {
             self.text.truncate(self.text.trim_end_matches('\u{1A}').len());
         }
         if self.line_end.is_none() && self.text.contains('\n') {

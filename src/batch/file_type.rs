@@ -52,6 +52,11 @@ impl CsvStyle {
         matches!(byte, b'"' | b'\r' | b'\n') || byte == self.delimiter
     }
 
+    /// Whether an ASCII character needs no care wherever it stands in a cell.
+    pub(super) fn is_plain(self, byte: u8) -> bool {
+        !(self.needs_quotes(byte) && byte != b' ' || self.is_for_spreadsheet && b"=+-@,;\t".contains(&byte))
+    }
+
     fn needs_apostrophe(self, text: &[u8]) -> bool {
         let starts = ["=", "+", "-", "@", "＝", "＋", "－", "＠"];
         self.is_for_spreadsheet

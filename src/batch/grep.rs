@@ -3,12 +3,14 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::select::{Selector, Subject, check_pages};
+use super::convert::{Decoded, Json, Notes, RowWriter};
+use super::select::{Selector, Target};
 use super::{Part, Summary};
-use crate::codepage::{CodePage, ends_shifted};
+use crate::codepage::{CodePage, cut};
+use crate::copybook::plan::Plan;
 use crate::error::{Error, Result, printable};
 use crate::json;
-use crate::record::{Block, Copier, Extract, Flow, Plan};
+use crate::record::{Block, Copier, Extract, Flow, Schedule};
 use crate::regex::{Regex, Search};
 
 /// What [`Grep`] writes for each record that it selects.
@@ -48,6 +50,7 @@ struct Selection {
     text: Vec<u8>,
     /// Where the text of each record ends.
     ends: Vec<usize>,
+    nulled: u64,
 }
 
 impl Grep {
@@ -109,22 +112,26 @@ impl Grep {
 
     /// Searches an extract. After an error, the output has the records before it.
     pub fn run(&self, extract: Extract<'_>, mut output: impl Write + Send) -> Result<Summary> {
-        check_pages(&self.regex, &extract.format)?;
+        let (target, page) = (Target::new(&self.regex, &self.part, &extract.format)?, extract.format.page);
+        let layout = extract.format.layout.as_ref().filter(|_| self.output == GrepOutput::Json);
+        let fields = layout.map(|layout| Plan::of_fields(layout, page, &[])).transpose()?;
         // A thread that reads ahead in a pipe would keep an early stop waiting, and traces must come in order.
         let is_serial = self.max_count < u64::MAX && extract.is_stream() || self.regex.is_traced();
-        let plan = Plan::default().serial_if(is_serial);
+        let schedule = Schedule::default().serial_if(is_serial);
         let (name, format, mut summary) = (extract.name.clone(), extract.format.clone(), Summary::default());
         let new_worker = || {
             let mut worker = Worker {
                 grep: self,
                 name: &name,
-                selector: Selector::new(&self.regex, &self.part),
+                selector: target.selector(),
+                fields: fields.as_ref().map(|plan| Decoded::new(plan, None, Json::new(page))),
+                notes: Notes::default(),
                 matched: Vec::new(),
             };
             move |block: &Block, selection: &mut Selection| worker.work(block, selection)
         };
         let mut copier = Copier::new(&mut output, &format);
-        let warnings = extract.run(plan, new_worker, |block, selection, _| {
+        let warnings = extract.run(schedule, new_worker, |block, selection, _| {
             let room = usize::try_from(self.max_count - summary.matched).unwrap_or(usize::MAX);
             let taken = &selection.records[..selection.records.len().min(room)];
             match (self.output, selection.ends.get(taken.len().wrapping_sub(1))) {
@@ -135,6 +142,7 @@ impl Grep {
                 _ => {}
             }
             summary.matched += taken.len() as u64;
+            summary.nulled += selection.nulled;
             let is_done = summary.matched == self.max_count;
             summary.read += if is_done { taken.last().map_or(0, |last| last + 1) } else { block.records.len() } as u64;
             Ok(if is_done { Flow::Stop } else { Flow::Continue })
@@ -152,14 +160,15 @@ struct Worker<'a> {
     grep: &'a Grep,
     name: &'a str,
     selector: Selector<'a>,
+    fields: Option<Decoded<'a, Json>>,
+    notes: Notes,
     matched: Vec<usize>,
 }
 
 impl Worker<'_> {
     fn work(&mut self, block: &Block, selection: &mut Selection) -> Result<()> {
-        let Selection { records, text, ends } = selection;
-        let failure =
-            self.selector.select(block, if self.grep.is_inverted { &mut self.matched } else { records }).err();
+        let Selection { records, text, ends, nulled } = selection;
+        let failure = self.selector.select(block, if self.grep.is_inverted { &mut self.matched } else { records });
         if self.grep.is_inverted {
             let (searched, mut matched) =
                 (failure.as_ref().map_or(block.records.len(), |failure| failure.0), self.matched.iter().peekable());
@@ -178,6 +187,7 @@ impl Worker<'_> {
                 ends.push(text.len());
             }
         }
+        *nulled = self.selector.subjects.nulled.max(std::mem::take(&mut self.notes).nulled);
         failure.map_or(Ok(()), |(_, error)| Err(error))
     }
 
@@ -185,58 +195,73 @@ impl Worker<'_> {
         let (grep, page, record) = (self.grep, self.grep.regex.code_page(), block.record(index));
         if grep.output == GrepOutput::Records {
             let length = if grep.part.is_trimmed { page.trimmed_len(record) } else { record.len() };
-            self.print_line(block, index, 0..length, output);
+            self.print_line(block, index, (&record[..length], 0), output);
             return Ok(());
         }
-        let (Subject { text, window }, mut matches) = (self.selector.subject(block, index), Vec::new());
-        let mut search = Search::new(&grep.regex, text, window, &mut self.selector.cache);
-        while let Some(found) = if grep.is_inverted { None } else { search.advance(&mut self.selector.cache)? } {
-            matches.push(found);
+        let (cache, mut matches) = (&mut self.selector.cache, Vec::new());
+        for subject in self.selector.subjects.of_record(block, index).filter(|_| !grep.is_inverted) {
+            let mut search = Search::new(&grep.regex, subject.text, subject.window.clone(), cache);
+            while let Some(found) = search.advance(cache)? {
+                matches.push((
+                    subject.in_record(found.start)..subject.in_record(found.end),
+                    cut(page, subject.text, found),
+                ));
+            }
         }
-        match grep.output {
-            GrepOutput::Json => self.print_json(block, index, &matches, output),
-            _ => matches
-                .into_iter()
-                .filter(|found| !found.is_empty())
-                .for_each(|found| self.print_line(block, index, found, output)),
+        if grep.output == GrepOutput::Json {
+            return self.print_json(block, index, &matches, output);
         }
+        matches
+            .iter()
+            .filter(|(_, text)| !text.is_empty())
+            .for_each(|(span, text)| self.print_line(block, index, (text, span.start), output));
         Ok(())
     }
 
-    fn print_line(&self, block: &Block, index: usize, span: Range<usize>, output: &mut Vec<u8>) {
-        let (grep, page, record) = (self.grep, self.grep.regex.code_page(), block.record(index));
+    /// Prints a text that starts at `at` in the record.
+    fn print_line(&self, block: &Block, index: usize, (text, at): (&[u8], usize), output: &mut Vec<u8>) {
+        let grep = self.grep;
         if grep.has_file_name {
             output.extend(printable(self.name).bytes().chain([b':']));
         }
-        let numbers = [
-            grep.has_numbers.then(|| block.number(index)),
-            grep.has_offsets.then(|| block.file_offset(index, span.start)),
-        ];
+        let numbers =
+            [grep.has_numbers.then(|| block.number(index)), grep.has_offsets.then(|| block.file_offset(index, at))];
         for number in numbers.into_iter().flatten() {
             json::push_integer(number, output);
             output.push(b':');
         }
-        page.escape_into(&record[span.clone()], ends_shifted(page, &record[..span.start]), output);
+        grep.regex.code_page().escape_into(text, output);
         output.push(b'\n');
     }
 
-    fn print_json(&self, block: &Block, index: usize, matches: &[Range<usize>], output: &mut Vec<u8>) {
-        let (page, record) = (self.grep.regex.code_page(), block.record(index));
+    fn print_json(
+        &mut self,
+        block: &Block,
+        index: usize,
+        matches: &[(Range<usize>, Vec<u8>)],
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
+        let (page, mut object) = (self.grep.regex.code_page(), Vec::new());
+        if let Some(fields) = &mut self.fields {
+            fields.write(block, index, &mut self.notes).and(fields.take(&mut object))?;
+        }
         output.extend(b"{\"file\":");
         json::push_string(self.name.as_bytes(), output);
         output
             .extend(format!(",\"record\":{},\"offset\":{},", block.number(index), block.file_offset(index, 0)).bytes());
-        push_text(page, record, output);
+        if !object.is_empty() {
+            output.extend([b"\"fields\":", object.trim_ascii_end(), b","].concat());
+        }
+        push_text(page, block.record(index), output);
         output.extend(b",\"matches\":[");
-        for (step, found) in matches.iter().enumerate() {
-            let (comma, offset) = (if step > 0 { "," } else { "" }, block.file_offset(index, found.start));
-            output.extend(
-                format!("{comma}{{\"start\":{},\"end\":{},\"offset\":{offset},", found.start, found.end).bytes(),
-            );
-            push_text(page, &crate::codepage::cut(page, record, found.clone()), output);
+        for (step, (Range { start, end }, text)) in matches.iter().enumerate() {
+            let (comma, offset) = (if step > 0 { "," } else { "" }, block.file_offset(index, *start));
+            output.extend(format!("{comma}{{\"start\":{start},\"end\":{end},\"offset\":{offset},").bytes());
+            push_text(page, text, output);
             output.push(b'}');
         }
         output.extend(b"]}\n");
+        Ok(())
     }
 }
 

@@ -16,6 +16,9 @@
 //! # Ok::<(), ebrex::Error>(())
 //! ```
 
+mod convert;
+mod edit_fields;
+mod encode;
 mod file_type;
 mod grep;
 mod output;
@@ -23,8 +26,13 @@ mod part;
 mod replace;
 mod rows;
 mod select;
+mod subjects;
 mod summary;
 
+#[cfg(feature = "arrow")]
+pub use convert::Batches;
+pub use convert::Convert;
+pub use encode::Encode;
 pub use file_type::{CsvStyle, FileType};
 pub use grep::{Grep, GrepOutput};
 pub use output::OutputFile;

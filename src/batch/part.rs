@@ -3,12 +3,15 @@
 use std::ops::Range;
 
 use crate::codepage::{CodePage, Form};
+use crate::copybook::plan::Plan;
 use crate::error::{Error, Result};
+use crate::record::Format;
 
 /// The part of each record that a pattern sees. Anchors apply at its edges. The default is the whole record.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Part {
     pub(super) columns: Option<Range<usize>>,
+    pub(super) field: Option<String>,
     pub(super) is_trimmed: bool,
 }
 
@@ -21,10 +24,31 @@ impl Part {
         Ok(Self { columns: Some(first - 1..last), ..Self::default() })
     }
 
+    /// A field of the format's copybook, and each of its occurrences if it lies in a table. A number is seen as its
+    /// decimal text, and a group as its bytes. A record in which another definition applies does not have the field.
+    pub fn field(name: impl Into<String>) -> Self {
+        Self { field: Some(name.into()), ..Self::default() }
+    }
+
     /// Leaves out the blanks at the end.
     #[must_use]
     pub fn trim(self, yes: bool) -> Self {
         Self { is_trimmed: yes, ..self }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.columns.is_none() && self.field.is_none() && !self.is_trimmed
+    }
+
+    /// What finds the field, if this is one.
+    pub(super) fn plan(&self, format: &Format) -> Result<Option<Plan>> {
+        let layout = || {
+            format
+                .layout
+                .as_ref()
+                .ok_or_else(|| Error::argument("--field names a field of a copybook; give --copybook"))
+        };
+        self.field.as_ref().map(|name| Plan::of_item(layout()?, format.page, name)).transpose()
     }
 
     /// The columns that the record has, without any half of a character at either edge.

@@ -3,18 +3,20 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::select::{Selector, check_pages};
+use super::edit_fields::{self, FieldEditor};
+use super::select::{Selector, Target};
 use super::{Part, Summary};
 use crate::codepage::{CodePage, ends_shifted};
 use crate::error::{Error, Result};
-use crate::record::{Block, Copier, Extract, Flow, Framing, Plan};
-use crate::regex::{Regex, Replacement};
+use crate::record::{Block, Copier, Extract, Flow, Framing, Schedule};
+use crate::regex::{Cache, Regex, Replacement};
 
 /// Replaces matches in each record, and writes the records back in the input's own page and framing.
 ///
 /// Bytes outside a match are untouched, so a pattern that matches nothing gives the input back exactly. A fixed record,
 /// and any columns, keep their length: they are padded with blanks, or use up their trailing ones. A result that still
-/// does not fit is an error.
+/// does not fit is an error. If the format has a copybook, each named text field is edited by itself and keeps its
+/// length, and no other byte is touched.
 ///
 /// ```
 /// use ebrex::batch::Replace;
@@ -67,16 +69,22 @@ impl Replace {
 
     /// Rewrites an extract. After an error the output is incomplete; an [`OutputFile`](super::OutputFile) never shows it.
     pub fn run(&self, extract: Extract<'_>, output: impl Write + Send) -> Result<Summary> {
-        check_pages(&self.regex, &extract.format)?;
+        let (format, target) = (&extract.format, Target::new(&self.regex, &self.part, &extract.format)?);
+        let fields =
+            format.layout.as_ref().map(|layout| edit_fields::plan(layout, &self.part, format.page)).transpose()?;
         self.replacement.check_fits(&self.regex)?;
         let (mut copier, mut summary) = (Copier::new(output, &extract.format), Summary::default());
         let new_worker = || {
-            let mut worker =
-                Worker { job: self, selector: Selector::new(&self.regex, &self.part), matched: Vec::new() };
+            let mut worker = Worker {
+                job: self,
+                selector: target.selector(),
+                fields: fields.as_ref().map(FieldEditor::new),
+                matched: Vec::new(),
+            };
             move |block: &Block, edits: &mut Edits| worker.work(block, edits)
         };
         let warnings =
-            extract.run(Plan::default().serial_if(self.regex.is_traced()), new_worker, |block, edits, _| {
+            extract.run(Schedule::default().serial_if(self.regex.is_traced()), new_worker, |block, edits, _| {
                 copier.copy_header(block)?;
                 let mut changed = edits.changed.iter().peekable();
                 for index in 0..edits.done {
@@ -99,23 +107,58 @@ impl Replace {
 struct Worker<'a> {
     job: &'a Replace,
     selector: Selector<'a>,
+    fields: Option<FieldEditor<'a>>,
     matched: Vec<usize>,
+}
+
+/// What to replace, and at most how many times.
+#[derive(Clone, Copy)]
+pub(super) struct Edit<'a> {
+    regex: &'a Regex,
+    replacement: &'a Replacement,
+    pub(super) limit: usize,
+}
+
+impl Edit<'_> {
+    /// Appends the edited text if there is a match in the window, and returns the number of replacements.
+    pub(super) fn apply(
+        self,
+        text: &[u8],
+        window: Range<usize>,
+        cache: &mut Cache,
+        output: &mut Vec<u8>,
+    ) -> Result<usize> {
+        self.regex.replace_within(text, window, (self.limit, std::slice::from_ref(self.replacement)), cache, output)
+    }
 }
 
 /// How long an edited stretch may be.
 #[derive(Clone, Copy)]
-struct Room {
+pub(super) struct Room {
     least: usize,
     most: usize,
     /// What to call it in an error.
     name: &'static str,
 }
 
+impl Room {
+    pub(super) fn exactly(length: usize, name: &'static str) -> Self {
+        Self { least: length, most: length, name }
+    }
+}
+
 impl Worker<'_> {
     fn work(&mut self, block: &Block, edits: &mut Edits) -> Result<()> {
         edits.changed.clear();
         edits.bytes.clear();
-        let failure = self.selector.select(block, &mut self.matched).err();
+        let failure = match self.fields {
+            // An anchor may match at a field's edge where it would not in the record.
+            Some(_) => {
+                self.matched.splice(.., 0..block.records.len());
+                None
+            }
+            None => self.selector.select(block, &mut self.matched),
+        };
         for step in 0..self.matched.len() {
             let (index, start) = (self.matched[step], edits.bytes.len());
             edits.done = index;
@@ -131,21 +174,24 @@ impl Worker<'_> {
     fn edit(&mut self, block: &Block, index: usize, output: &mut Vec<u8>) -> Result<bool> {
         let (Replace { regex, replacement, part, limit }, record, start) =
             (self.job, block.record(index), output.len());
-        let page = regex.code_page();
-        let (bounds, replacements) = (part.bounds(record, page), std::slice::from_ref(replacement));
-        let window = part.window(record, bounds.clone(), page);
-        if regex.replace_within(record, window, (*limit, replacements), &mut self.selector.cache, output)? == 0 {
+        let (page, edit, cache) =
+            (regex.code_page(), Edit { regex, replacement, limit: *limit }, &mut self.selector.cache);
+        if let Some(fields) = &mut self.fields {
+            return fields.edit(record, (part, edit), cache, output);
+        }
+        let bounds = part.bounds(record, page);
+        if edit.apply(record, part.window(record, bounds.clone(), page), cache, output)? == 0 {
             return Ok(false);
         }
         let is_fixed = matches!(block.framing, Framing::Fixed(_));
         let room = match &part.columns {
-            None if is_fixed => Room { least: bounds.len(), most: bounds.len(), name: "the record" },
+            None if is_fixed => Room::exactly(bounds.len(), "the record"),
             None => return Ok(true),
             // A variable record that ends within the columns may end anywhere within them.
             Some(columns) if !is_fixed && (columns.start..columns.end).contains(&record.len()) => {
                 Room { least: 0, most: columns.len(), name: "--columns" }
             }
-            Some(_) => Room { least: bounds.len(), most: bounds.len(), name: "--columns" },
+            Some(_) => Room::exactly(bounds.len(), "--columns"),
         };
         let (before, after) = (&record[..bounds.start], &record[bounds.end..]);
         let edited = &output[start..];
@@ -161,7 +207,7 @@ impl Worker<'_> {
 }
 
 /// Pads or trims the end of the text that starts at `start`, so that what follows its first `kept` bytes fills `room`.
-fn fit(
+pub(super) fn fit(
     output: &mut Vec<u8>,
     (start, kept): (usize, usize),
     room: Room,

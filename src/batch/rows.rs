@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use super::select::{Selector, Subject, check_pages};
+use super::select::{Selector, Target};
 use super::{CsvStyle, FileType, Part, Summary};
 use crate::codepage::CodePage;
 use crate::error::{Error, Result};
 use crate::json;
-use crate::record::{Block, Extract, Flow, Plan};
+use crate::record::{Block, Extract, Flow, Schedule};
 use crate::regex::{Regex, Search};
 use crate::soul::{SplitMode, split_within};
 
@@ -39,6 +39,7 @@ pub struct Rows {
 struct Table {
     text: Vec<u8>,
     records: u64,
+    nulled: u64,
 }
 
 impl Rows {
@@ -85,19 +86,20 @@ impl Rows {
 
     /// Writes the rows of an extract.
     pub fn run(&self, extract: Extract<'_>, mut output: impl Write + Send) -> Result<Summary> {
-        check_pages(&self.regex, &extract.format)?;
+        let target = Target::new(&self.regex, &self.part, &extract.format)?;
         if !matches!(self.to, FileType::Csv | FileType::Jsonl) {
             return Err(Error::argument(format!("rows cannot be written as {}; choose csv or jsonl", self.to)));
         }
         let new_worker = || {
-            let (mut selector, mut chosen) = (Selector::new(&self.regex, &self.part), Vec::new());
+            let (mut selector, mut chosen) = (target.selector(), Vec::new());
             move |block: &Block, table: &mut Table| self.work(block, &mut selector, &mut chosen, table)
         };
         let mut summary = Summary::default();
         let warnings =
-            extract.run(Plan::default().serial_if(self.regex.is_traced()), new_worker, |block, table, _| {
+            extract.run(Schedule::default().serial_if(self.regex.is_traced()), new_worker, |block, table, _| {
                 summary.read += block.records.len() as u64;
                 summary.written += table.records;
+                summary.nulled += table.nulled;
                 output.write_all(&table.text).map(|()| Flow::Continue).map_err(Error::writing)
             })?;
         output.flush().map_err(Error::writing)?;
@@ -114,9 +116,14 @@ impl Rows {
         table.text.clear();
         table.records = 0;
         let failure = match self.split {
-            Some(_) => selector.select_all(block, chosen),
+            Some(_) => {
+                let failure = selector.subjects.load(block);
+                chosen.splice(.., 0..failure.as_ref().map_or(block.records.len(), |failure| failure.0));
+                failure
+            }
             None => selector.select(block, chosen),
         };
+        table.nulled = selector.subjects.nulled;
         let mut row =
             Row { job: self, page: self.regex.code_page(), start: 0, output: &mut table.text, cell: Vec::new() };
         for &index in &*chosen {
@@ -126,29 +133,35 @@ impl Rows {
             }
             table.records += 1;
         }
-        failure.map_err(|(_, error)| error)
+        failure.map_or(Ok(()), |(_, error)| Err(error))
     }
 
     fn write_record(&self, block: &Block, index: usize, selector: &mut Selector<'_>, row: &mut Row<'_>) -> Result<()> {
-        let (Subject { text, window }, cache) = (selector.subject(block, index), &mut selector.cache);
-        if let Some(mode) = self.split {
-            split_within(&self.regex, (text, window), (mode, usize::MAX), cache, |item, offset| {
-                row.add(&item, offset)
-            })?;
-            row.end();
-            return Ok(());
+        let (subjects, cache, groups) =
+            (selector.subjects.of_record(block, index), &mut selector.cache, self.regex.group_count());
+        for subject in subjects {
+            let (text, window) = (subject.text, subject.window.clone());
+            if let Some(mode) = self.split {
+                split_within(&self.regex, (text, window), (mode, usize::MAX), cache, |item, at| {
+                    row.add(&item, subject.in_record(at))
+                })?;
+                continue;
+            }
+            let mut search = Search::new(&self.regex, text, window, cache).with_groups(true);
+            while search.advance(cache)?.is_some() {
+                let found = search.captures(cache);
+                for group in groups.min(1)..=groups {
+                    let at = subject.in_record(found.get(group).map_or(0, |group| group.start()));
+                    row.add(&found.bytes(group).unwrap_or_default(), at)?;
+                }
+                row.end();
+                if !self.is_global {
+                    return Ok(());
+                }
+            }
         }
-        let (mut search, groups) =
-            (Search::new(&self.regex, text, window, cache).with_groups(true), self.regex.group_count());
-        while search.advance(cache)?.is_some() {
-            let found = search.captures(cache);
-            for group in groups.min(1)..=groups {
-                row.add(&found.bytes(group).unwrap_or_default(), found.get(group).map_or(0, |group| group.start()))?;
-            }
+        if self.split.is_some() {
             row.end();
-            if !self.is_global {
-                break;
-            }
         }
         Ok(())
     }

@@ -168,15 +168,25 @@ impl CodePage {
 
     /// The length of `bytes` without the blanks at the end.
     pub(crate) fn trimmed_len(self, bytes: &[u8]) -> usize {
-        let blank = self.blank();
-        let (_, words) = bytes.as_rchunks::<8>();
-        let end = bytes.len() - 8 * words.iter().rev().take_while(|word| **word == [blank; 8]).count();
-        let end = bytes[..end].iter().rposition(|&byte| byte != blank).map_or(0, |last| last + 1);
+        let end = without_trailing(self.blank(), bytes);
         match self.form() {
             Form::Shifted => shifted::end_of_character(bytes, end),
             _ => end,
         }
     }
+}
+
+/// The length of `bytes` without the run of `filler` at its end.
+#[inline]
+pub(crate) fn without_trailing(filler: u8, bytes: &[u8]) -> usize {
+    let (head, words) = bytes.as_rchunks::<8>();
+    for (index, word) in words.iter().enumerate().rev() {
+        let others = u64::from_le_bytes(*word) ^ u64::from_le_bytes([filler; 8]);
+        if others != 0 {
+            return head.len() + 8 * index + 8 - others.leading_zeros() as usize / 8;
+        }
+    }
+    head.iter().rposition(|&byte| byte != filler).map_or(0, |last| last + 1)
 }
 
 impl Default for CodePage {

@@ -125,10 +125,6 @@ impl<'a> Splicer<'a> {
         Self { source, output, state }
     }
 
-    pub(crate) fn source(&self) -> &'a [u8] {
-        self.source
-    }
-
     /// Appends a piece of the source.
     #[inline]
     pub(crate) fn copy(&mut self, piece: Range<usize>) {

@@ -45,7 +45,7 @@ impl CodePage {
     /// ```
     pub fn escape(&self, bytes: &[u8]) -> String {
         let mut text = Vec::with_capacity(bytes.len());
-        self.escape_into(bytes, false, &mut text);
+        self.escape_into(bytes, &mut text);
         String::from_utf8(text).expect("escaping writes whole characters")
     }
 
@@ -143,15 +143,15 @@ impl CodePage {
         Error::new(ErrorKind::Encoding, why).at_offset(code.start as u64)
     }
 
-    pub(crate) fn escape_into(self, bytes: &[u8], shifted: bool, text: &mut Vec<u8>) {
+    pub(crate) fn escape_into(self, bytes: &[u8], text: &mut Vec<u8>) {
         let start = text.len();
         text.resize(start + bytes.len(), 0);
-        let is_ascii = !shifted && simd::translate(&self.0.ascii, bytes, &mut text[start..]);
+        let is_ascii = simd::translate(&self.0.ascii, bytes, &mut text[start..]);
         if is_ascii && !text[start..].iter().fold(false, |found, byte| found | byte.is_ascii_control()) {
             return;
         }
         text.truncate(start);
-        for unit in self.units(bytes, shifted) {
+        for unit in self.units(bytes, false) {
             if unit.characters.is_some_and(|(first, _)| !first.is_control()) {
                 unit.chars().for_each(|character| push_utf8(character, text));
                 continue;

@@ -68,6 +68,7 @@ pub(super) fn likely_cause(
         (None, Framing::Fixed(_)) => {
             "the file may be cut off, or have a header (--skip-bytes) or another --lrecl".to_owned()
         }
+        (None, Framing::Layout) if !is_cut_off => "if all of the records have one length, give --recfm F".to_owned(),
         (None, _) if is_cut_off => "the file seems to be cut off; transfer it again".to_owned(),
         (None, _) => {
             "the file seems to be damaged here, or to need another --rdw or --bdw; transfer it again in binary"

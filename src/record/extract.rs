@@ -109,6 +109,11 @@ impl<'a> Extract<'a> {
         Ok(Records { extract: self, framer, block: Block::default(), chunks: 0, next: 0 })
     }
 
+    /// Gives a warning that is about the job and not about any one record.
+    pub(crate) fn warn(&mut self, warning: &str) {
+        self.observers.warn(&self.name, warning);
+    }
+
     pub(super) fn framer(&self) -> Result<Framer> {
         Framer::new(&self.format, self.size())
     }
@@ -121,12 +126,14 @@ impl fmt::Debug for Extract<'_> {
 }
 
 impl Observers<'_> {
+    fn warn(&mut self, name: &str, warning: &str) {
+        let warning = crate::error::printable(&format!("{name}: {warning}"));
+        self.on_warning.iter_mut().for_each(|observer| observer(&warning));
+        self.warnings.push(warning);
+    }
+
     pub(super) fn notify(&mut self, name: &str, block: &mut Block) {
-        for warning in block.warnings.drain(..) {
-            let warning = crate::error::printable(&format!("{name}: {warning}"));
-            self.on_warning.iter_mut().for_each(|observer| observer(&warning));
-            self.warnings.push(warning);
-        }
+        block.warnings.drain(..).for_each(|warning| self.warn(name, &warning));
         self.on_progress.iter_mut().for_each(|observer| observer(block.end_offset()));
     }
 }

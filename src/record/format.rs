@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use super::Rdw;
 use crate::codepage::CodePage;
+use crate::copybook::Layout;
+use crate::copybook::plan::Plan;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::options::named;
@@ -27,9 +29,11 @@ pub enum Recfm {
     Lines,
     /// `stream`: the whole file is one record.
     Stream,
+    /// `layout`: no descriptors, and each record is as long as its own type and tables make it in the copybook.
+    Layout,
 }
 
-const RECFM_NAMES: [(&str, Recfm); 10] = [
+const RECFM_NAMES: [(&str, Recfm); 11] = [
     ("F", Recfm::Fixed),
     ("FB", Recfm::Fixed),
     ("FS", Recfm::Fixed),
@@ -40,6 +44,7 @@ const RECFM_NAMES: [(&str, Recfm); 10] = [
     ("VBS", Recfm::SpannedBlocked),
     ("lines", Recfm::Lines),
     ("stream", Recfm::Stream),
+    ("layout", Recfm::Layout),
 ];
 
 impl FromStr for Recfm {
@@ -74,7 +79,7 @@ pub enum Bdw {
 
 named!(Bdw, "--bdw setting", "auto" => Self::Auto, "yes" => Self::Yes, "no" => Self::No);
 
-/// How a file is written: its code page and its framing. Each method is the command line option of the same name.
+/// How a file is written: its code page, its framing and its copybook. Each method is the command line option of the same name.
 #[derive(Clone, Debug)]
 pub struct Format {
     pub(crate) page: CodePage,
@@ -84,12 +89,13 @@ pub struct Format {
     pub(crate) bdw: Bdw,
     pub(crate) blksize: Option<usize>,
     pub(crate) skip_bytes: u64,
+    pub(crate) layout: Option<Layout>,
 }
 
 impl Format {
     /// A format with no framing yet. Reading it is an error that says what to give.
     pub fn new(page: CodePage) -> Self {
-        Self { page, recfm: None, lrecl: None, rdw: None, bdw: Bdw::Auto, blksize: None, skip_bytes: 0 }
+        Self { page, recfm: None, lrecl: None, rdw: None, bdw: Bdw::Auto, blksize: None, skip_bytes: 0, layout: None }
     }
 
     /// The record format.
@@ -130,6 +136,26 @@ impl Format {
         Self { skip_bytes: count, ..self }
     }
 
+    /// The records' layout. Alone it means fixed records of its own length; or, if its rules choose among types of
+    /// different lengths and the data bears that out, [`Recfm::Layout`].
+    #[must_use]
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout: Some(layout), ..self }
+    }
+
+    /// What decides a record's length under `Framing::Layout`.
+    pub(super) fn length_plan(&self) -> Result<Option<Plan>> {
+        self.layout.as_ref().map(|layout| Plan::of_length(layout, self.page)).transpose()
+    }
+
+    /// For work that treats whole records as text.
+    pub(crate) fn binary_warning(&self) -> Option<String> {
+        let field = self.layout.as_ref()?.binary_field()?;
+        Some(format!(
+            "the copybook has packed or binary fields, such as {field}, which do not survive as text; use csv or jsonl"
+        ))
+    }
+
     /// The code page.
     pub fn code_page(&self) -> CodePage {
         self.page
@@ -148,7 +174,15 @@ impl Format {
         }
         let has_descriptors = self.rdw.is_some() || self.bdw == Bdw::Yes;
         let implied = if has_descriptors { Some(Recfm::VariableBlocked) } else { self.lrecl.map(|_| Recfm::Fixed) };
-        let Some(recfm) = self.recfm.or(implied) else { return Ok(None) };
+        let by_layout = || {
+            Ok::<_, Error>(
+                self.length_plan()?.map(|plan| if plan.has_shorter_types() { Recfm::Layout } else { Recfm::Fixed }),
+            )
+        };
+        let length = self.lrecl.or(self.layout.as_ref().map(|layout| layout.copybook().record_length()));
+        let Some(recfm) = self.recfm.or(implied).map_or_else(by_layout, |recfm| Ok(Some(recfm)))? else {
+            return Ok(None);
+        };
         let variable = |is_spanned| {
             Framing::Variable(Variable {
                 rdw: self.rdw.unwrap_or_default(),
@@ -158,10 +192,12 @@ impl Format {
         };
         let framing = match recfm {
             Recfm::Fixed => {
-                Framing::Fixed(self.lrecl.ok_or_else(|| Error::argument("--recfm F needs --lrecl or --copybook"))?)
+                Framing::Fixed(length.ok_or_else(|| Error::argument("--recfm F needs --lrecl or --copybook"))?)
             }
             Recfm::Variable | Recfm::VariableBlocked => variable(false),
             Recfm::Spanned | Recfm::SpannedBlocked => variable(true),
+            Recfm::Layout if self.layout.is_none() => return Err(Error::argument("--recfm layout needs --copybook")),
+            Recfm::Layout => Framing::Layout,
             Recfm::Lines => Framing::Lines,
             Recfm::Stream => Framing::Stream,
         };
@@ -173,7 +209,7 @@ impl Format {
                     "--rdw {rdw} has neither blocks nor segments; use --recfm V without --bdw"
                 )))
             }
-            Framing::Lines | Framing::Stream if self.lrecl.is_some() => {
+            Framing::Lines | Framing::Stream | Framing::Layout if self.lrecl.is_some() => {
                 Err(Error::argument(format!("--recfm {recfm} has no record length; leave out --lrecl")))
             }
             Framing::Variable(_) => Ok(Some(framing)),
@@ -197,6 +233,7 @@ pub(crate) enum Framing {
     Fixed(usize),
     Variable(Variable),
     Lines,
+    Layout,
     #[default]
     Stream,
     /// A stream in pieces of whole characters, for work that does not care where they are cut.

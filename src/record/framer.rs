@@ -1,12 +1,13 @@
 //! Cuts the input, a chunk at a time and in order, into blocks of whole records.
 
 use super::block::Block;
-use super::diagnose;
 use super::format::NO_FRAMING;
 use super::survey::Head;
 use super::variable::{BlockEvidence, Fault, Position, block_evidence};
 use super::{Bdw, Format, Framing, Rdw};
+use super::{by_layout, diagnose};
 use crate::codepage::{Form, SHIFT_OUT, ends_shifted, is_continuation};
+use crate::copybook::plan::Plan;
 use crate::error::{Error, ErrorKind, Result, counted, hex};
 use crate::limits;
 
@@ -18,6 +19,7 @@ pub(super) struct Framer {
     pub(super) framing: Option<Framing>,
     /// The start of the data. Once it has been seen, `framing` is settled.
     pub(super) head: Option<Head>,
+    length_plan: Option<Plan>,
     size: Option<u64>,
     to_skip: u64,
     /// The bytes since the last whole record, and their offset in the file.
@@ -35,6 +37,7 @@ impl Framer {
             format: format.clone(),
             framing: format.framing()?,
             head: None,
+            length_plan: format.length_plan()?,
             size: size.map(|size| size.saturating_sub(format.skip_bytes)),
             to_skip: format.skip_bytes,
             carry: Vec::new(),
@@ -143,6 +146,11 @@ impl Framer {
                     .to_owned()
             }));
         }
+        if let (Framing::Layout, None, Some(plan)) = (*framing, self.format.recfm, &self.length_plan) {
+            let (settled, warning) = by_layout::settle(plan, head);
+            *framing = settled;
+            block.warnings.extend(warning);
+        }
         Ok(*framing)
     }
 
@@ -152,6 +160,7 @@ impl Framer {
         let data = &block.buffer[start..end];
         match framing {
             Framing::Variable(variable) => variable.frame(block, start, &mut self.position),
+            Framing::Layout => self.length_plan.as_ref().map_or((start, None), |plan| by_layout::frame(plan, block)),
             Framing::Fixed(length) => {
                 let whole = end - data.len() % length;
                 block

@@ -13,6 +13,7 @@
 //! ```
 
 mod block;
+mod by_layout;
 mod descriptor;
 mod diagnose;
 mod extract;
@@ -28,6 +29,6 @@ pub use descriptor::Rdw;
 pub use extract::{Extract, Record, Records};
 pub use format::{Bdw, Format, Recfm};
 pub(crate) use format::{Framing, Variable};
-pub(crate) use pipeline::{CHUNK, Flow, Plan};
+pub(crate) use pipeline::{CHUNK, Flow, Schedule};
 pub(crate) use writer::Copier;
 pub use writer::RecordWriter;

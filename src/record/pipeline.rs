@@ -29,7 +29,7 @@ pub(crate) enum Flow {
 
 /// How a job wants its input.
 #[derive(Clone, Copy)]
-pub(crate) struct Plan {
+pub(crate) struct Schedule {
     pub(crate) chunk: usize,
     pub(crate) most_threads: usize,
     /// Results that may wait for an earlier one while their threads go on.
@@ -38,13 +38,13 @@ pub(crate) struct Plan {
     pub(crate) cuts_streams: bool,
 }
 
-impl Default for Plan {
+impl Default for Schedule {
     fn default() -> Self {
         Self { chunk: CHUNK, most_threads: MOST_THREADS, spare_slots: 4, cuts_streams: false }
     }
 }
 
-impl Plan {
+impl Schedule {
     pub(crate) fn serial_if(self, is_serial: bool) -> Self {
         Self { most_threads: if is_serial { 1 } else { self.most_threads }, ..self }
     }
@@ -63,7 +63,7 @@ impl Extract<'_> {
     /// Returns all of the warnings.
     pub(crate) fn run<O, W>(
         self,
-        plan: Plan,
+        schedule: Schedule,
         new_worker: impl Fn() -> W + Sync,
         mut take: impl FnMut(&Block, &mut O, &mut Vec<String>) -> Result<Flow> + Send,
     ) -> Result<Vec<String>>
@@ -72,10 +72,10 @@ impl Extract<'_> {
         W: FnMut(&Block, &mut O) -> Result<()>,
     {
         let mut framer = self.framer()?;
-        if plan.cuts_streams && framer.framing == Some(Framing::Stream) {
+        if schedule.cuts_streams && framer.framing == Some(Framing::Stream) {
             framer.framing = Some(Framing::Pieces);
         }
-        let threads = self.thread_count(plan);
+        let threads = self.thread_count(schedule);
         let Self { source, name, mut observers, .. } = self;
         let finish = |slot: &mut Slot<O>| {
             let mut warnings = std::mem::take(&mut slot.block.warnings);
@@ -90,17 +90,17 @@ impl Extract<'_> {
                 _ => Ok(Flow::Stop),
             }
         };
-        Pipeline::new(source, framer, plan, finish).run(threads, new_worker)?;
+        Pipeline::new(source, framer, schedule, finish).run(threads, new_worker)?;
         Ok(observers.warnings)
     }
 
-    fn thread_count(&self, plan: Plan) -> usize {
-        let chunks = self.size().map_or(usize::MAX, |size| (size / plan.chunk as u64) as usize + 1);
+    fn thread_count(&self, schedule: Schedule) -> usize {
+        let chunks = self.size().map_or(usize::MAX, |size| (size / schedule.chunk as u64) as usize + 1);
         let wanted = match self.threads {
             0 if chunks > 1 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
         };
-        wanted.min(plan.most_threads).clamp(1, chunks)
+        wanted.min(schedule.most_threads).clamp(1, chunks)
     }
 
     pub(crate) fn is_stream(&self) -> bool {
@@ -141,14 +141,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipeline<'a, O, F> {
-    fn new(source: Source<'a>, framer: Framer, plan: Plan, finish: F) -> Self {
+    fn new(source: Source<'a>, framer: Framer, schedule: Schedule, finish: F) -> Self {
         let (region, stream) = match source {
             Source::File(region) => (Some(region), None),
             stream => (None, Some(stream)),
         };
-        let free = std::iter::repeat_with(Slot::default).take(plan.spare_slots).collect();
+        let free = std::iter::repeat_with(Slot::default).take(schedule.spare_slots).collect();
         Self {
-            chunk: plan.chunk,
+            chunk: schedule.chunk,
             region,
             supply: Mutex::new(Supply { stream, next: 0, has_ended: false }),
             framer: Mutex::new(framer),

@@ -59,6 +59,10 @@ impl<W: Write> RecordWriter<W> {
         packer.drain()
     }
 
+    pub(crate) fn framing(&self) -> Framing {
+        self.framing
+    }
+
     /// Closes the last block, flushes, and returns the output.
     pub fn finish(self) -> Result<W> {
         self.packer.finish()

@@ -26,14 +26,20 @@ pub fn as_file(stream: impl AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
-/// Reads a text file with `read`, and passes on any warning about its encoding.
+pub fn open_text(path: &Path, page: CodePage) -> Outcome<TextFile<'static>> {
+    Ok(if is_dash(path) { TextFile::new(io::stdin(), STANDARD_INPUT) } else { TextFile::open(path)? }.ebcdic_page(page))
+}
+
 pub fn with_text<T>(
     path: &Path,
     page: CodePage,
     read: impl FnOnce(&mut TextFile<'_>) -> ebrex::Result<T>,
 ) -> Outcome<T> {
-    let file = if is_dash(path) { TextFile::new(io::stdin(), STANDARD_INPUT) } else { TextFile::open(path)? };
-    let mut file = file.ebcdic_page(page);
+    read_text(open_text(path, page)?, read)
+}
+
+/// Reads a text file with `read`, and passes on any warning about its encoding.
+pub fn read_text<T>(mut file: TextFile<'_>, read: impl FnOnce(&mut TextFile<'_>) -> ebrex::Result<T>) -> Outcome<T> {
     let result = read(&mut file);
     file.assumption().into_iter().for_each(report::warn);
     Ok(result?)
@@ -69,6 +75,16 @@ impl OutputArgs {
 fn identity(path: Option<&Path>, stream: impl AsFd) -> Option<(u64, u64)> {
     let metadata = path.map_or_else(|| as_file(stream)?.metadata(), fs::metadata).ok().filter(Metadata::is_file)?;
     Some((metadata.dev(), metadata.ino()))
+}
+
+/// Whether two outputs, which need not exist yet, are one file.
+pub fn is_same_place(one: Option<&Path>, other: Option<&Path>) -> bool {
+    let place = |path: Option<&Path>| {
+        let path = std::path::absolute(path?).ok().filter(|path| !path.exists())?;
+        Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+    };
+    let [one_file, other_file] = [one, other].map(|path| identity(path, io::stdout()));
+    one_file.is_some() && one_file == other_file || place(one).is_some() && place(one) == place(other)
 }
 
 pub fn check_is_no_input<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Outcome<()> {

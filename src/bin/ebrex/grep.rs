@@ -79,7 +79,7 @@ pub fn run(mut args: Args) -> Outcome {
         args.files.push("-".into());
     }
     let (grep, format) = (args.grep(&patterns)?, args.format.format()?);
-    let output = args.output.open(args.files.iter().chain(&args.file))?;
+    let output = args.output.open(args.format.inputs(args.files.iter().chain(&args.file)))?;
     let mut output = if args.style() == GrepOutput::Raw { output.for_raw_bytes()? } else { output };
     let (mut has_matched, mut has_failed) = (false, false);
     for path in &args.files {
@@ -146,7 +146,7 @@ impl Args {
 
     /// Searches one file, and returns the number of selected records.
     fn search(&self, grep: &Grep, path: &Path, format: &Format, output: &mut Output) -> Outcome<u64> {
-        let count = grep.run(self.format.open(path, format)?, &mut *output)?.matched();
+        let count = grep.run(self.format.open(path, format)?, &mut *output).inspect(report::nulled_fields)?.matched();
         let name = report::safe(files::name_of(path));
         match () {
             () if self.quiet || self.files_with_matches && count == 0 => {}

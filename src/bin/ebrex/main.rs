@@ -1,9 +1,12 @@
 //! The `ebrex` command: arguments, messages and exit statuses. The work is all the library's.
 
 mod codepages;
+mod convert;
+mod encode;
 mod eval;
 mod files;
 mod grep;
+mod layout;
 mod lint;
 mod options;
 mod replace;
@@ -37,6 +40,9 @@ enum Command {
     Replace(replace::Args),
     Capture(rows::CaptureArgs),
     Split(rows::SplitArgs),
+    Convert(convert::Args),
+    Encode(encode::Args),
+    Layout(layout::Args),
     Translate(translate::Args),
     Lint(lint::Args),
     Eval(eval::Args),
@@ -45,12 +51,15 @@ enum Command {
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let only_looks = matches!(command, Command::Grep(_) | Command::Codepages(_));
+    let only_looks = matches!(command, Command::Grep(_) | Command::Codepages(_) | Command::Layout(_));
     let outcome = match command {
         Command::Grep(args) => grep::run(args),
         Command::Replace(args) => replace::run(args),
         Command::Capture(args) => rows::capture(args),
         Command::Split(args) => rows::split(args),
+        Command::Convert(args) => convert::run(args),
+        Command::Encode(args) => encode::run(args),
+        Command::Layout(args) => layout::run(args),
         Command::Translate(args) => translate::run(args),
         Command::Lint(args) => lint::run(args),
         Command::Eval(args) => eval::run(args),

@@ -1,9 +1,10 @@
 //! The groups of options that several commands share.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ebrex::batch::{CsvStyle, FileType, Part};
+use ebrex::copybook::{Copybook, FloatFormat, Layout, Odo, OnError, Redefines};
 use ebrex::record::{Bdw, Extract, Format, Rdw, Recfm};
 use ebrex::{CodePage, Dialect, Options, RegexBuilder, Release};
 
@@ -22,7 +23,7 @@ pub struct PageArgs {
 pub struct FormatArgs {
     #[command(flatten)]
     page: PageArgs,
-    /// The record format: F, FB, V, VB, VS, VBS, lines or stream
+    /// The record format: F, FB, V, VB, VS, VBS, lines, stream, or layout (as long as the copybook makes each)
     #[arg(long, value_name = "FORMAT")]
     recfm: Option<Recfm>,
     /// The record length; alone it means --recfm F
@@ -43,6 +44,47 @@ pub struct FormatArgs {
     /// Worker threads [default: all cores]
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     threads: usize,
+    #[command(flatten)]
+    layout: LayoutArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Copybook")]
+pub struct LayoutArgs {
+    /// The records' layout; alone it means --recfm F, at its own length
+    #[arg(long, value_name = "FILE")]
+    pub copybook: Option<PathBuf>,
+    /// Use the redefinition or 01 record NAME where FIELD has VALUE; repeatable
+    #[arg(long, value_name = "FIELD=VALUE:NAME", requires = "copybook")]
+    when: Vec<String>,
+    /// Which definitions to read: first (the default), or all with null for what does not decode
+    #[arg(long, value_name = "WHICH", requires = "copybook")]
+    redefines: Option<Redefines>,
+    /// The room of a DEPENDING ON table: packed (what is in use, the default) or full
+    #[arg(long, value_name = "ROOM", requires = "copybook")]
+    odo: Option<Odo>,
+    /// COMP-1 and COMP-2: ibm (the default) or ieee
+    #[arg(long, value_name = "FORMAT", requires = "copybook")]
+    float: Option<FloatFormat>,
+    /// Also read zoned digits that padding follows, and signs in unsigned fields
+    #[arg(long, requires = "copybook")]
+    lenient: bool,
+    /// What a bad field does: stop (the default), or become null and be counted
+    #[arg(long, value_name = "ACTION", requires = "copybook")]
+    on_error: Option<OnError>,
+}
+
+impl LayoutArgs {
+    pub fn layout(&self, page: CodePage) -> Outcome<Option<Layout>> {
+        let Some(path) = &self.copybook else { return Ok(None) };
+        let layout = Layout::new(files::with_text(path, page, Copybook::read)?)
+            .redefines(self.redefines.unwrap_or_default())
+            .odo(self.odo.unwrap_or_default())
+            .float(self.float.unwrap_or_default())
+            .lenient(self.lenient)
+            .on_error(self.on_error.unwrap_or_default());
+        Ok(Some(self.when.iter().try_fold(layout, |layout, rule| layout.when(rule))?))
+    }
 }
 
 impl FormatArgs {
@@ -54,8 +96,14 @@ impl FormatArgs {
         let mut format = Format::new(self.page()).bdw(self.bdw).skip_bytes(self.skip_bytes);
         format = self.recfm.into_iter().fold(format, Format::recfm);
         format = self.lrecl.into_iter().fold(format, Format::lrecl);
+        format = self.layout.layout(self.page())?.into_iter().fold(format, Format::layout);
         format = self.rdw.into_iter().fold(format, Format::rdw);
         Ok(self.blksize.into_iter().fold(format, Format::blksize))
+    }
+
+    /// These files and the copybook, none of which an output may replace.
+    pub fn inputs<'a>(&'a self, files: impl IntoIterator<Item = &'a PathBuf>) -> impl Iterator<Item = &'a PathBuf> {
+        files.into_iter().chain(&self.layout.copybook)
     }
 
     pub fn open(&self, path: &Path, format: &Format) -> Outcome<Extract<'static>> {
@@ -75,6 +123,9 @@ pub struct PartArgs {
     /// Work on bytes A to B, counted from 1; A- runs to the end
     #[arg(long, value_name = "A-B", value_parser = parse_columns)]
     columns: Option<Part>,
+    /// Work on a field of the copybook; a number is seen as its decimal text
+    #[arg(long, value_name = "NAME", conflicts_with = "columns", requires = "copybook")]
+    field: Option<String>,
     /// Leave out trailing blanks
     #[arg(long)]
     trim: bool,
@@ -82,7 +133,7 @@ pub struct PartArgs {
 
 impl PartArgs {
     pub fn part(&self) -> Part {
-        self.columns.clone().unwrap_or_default().trim(self.trim)
+        self.field.as_ref().map(Part::field).or(self.columns.clone()).unwrap_or_default().trim(self.trim)
     }
 }
 

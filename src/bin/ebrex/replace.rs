@@ -68,7 +68,7 @@ pub fn run(args: Args) -> Outcome {
             return usage("--in-place needs a regular FILE; give --output");
         }
         true => Output::create(Some(&args.file))?,
-        false => args.output.open([&args.file])?.for_raw_bytes()?,
+        false => args.output.open(args.format.inputs([&args.file]))?.for_raw_bytes()?,
     };
     let is_global = args.global || options.contains(Options::GLOBAL);
     Replace::new(&regex, &replacement).global(is_global).part(args.part.part()).run(extract, &mut output)?;

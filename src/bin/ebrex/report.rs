@@ -3,12 +3,16 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use ebrex::batch::Summary;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Done = 0,
     /// Nothing matched, or there are findings or wrong results.
     Negative = 1,
     Failed = 2,
+    /// Done, with records set aside.
+    Rejected = 4,
     /// What a shell reports for a command that SIGPIPE ended.
     ClosedPipe = 141,
 }
@@ -63,4 +67,11 @@ pub fn warn(message: &str) {
 pub fn failure(failure: &Failure) -> Status {
     note(failure);
     Status::Failed
+}
+
+/// For the commands that print no closing summary.
+pub fn nulled_fields(summary: &Summary) {
+    if summary.nulled_fields() > 0 {
+        warn(&format!("bad fields that were taken as null: {}", summary.nulled_fields()));
+    }
 }

@@ -8,7 +8,7 @@ use ebrex::{Options, Regex};
 
 use crate::files::OutputArgs;
 use crate::options::{CsvArgs, FormatArgs, PartArgs, PatternArgs};
-use crate::report::{Outcome, Status};
+use crate::report::{self, Outcome, Status};
 
 /// Write a row of a pattern's groups for each matching record
 #[derive(clap::Args)]
@@ -70,8 +70,8 @@ impl CommonArgs {
             self.syntax.builder(self.format.page())?.options(self.syntax.options()? - own).build(&self.pattern)?;
         let job = job(&regex).part(self.part.part()).to(self.to).csv_style(self.csv.style(self.to)?);
         let extract = self.format.open(&self.file, &self.format.format()?)?;
-        let mut output = self.output.open([&self.file])?;
-        job.run(extract, &mut output)?;
+        let mut output = self.output.open(self.format.inputs([&self.file]))?;
+        report::nulled_fields(&job.run(extract, &mut output)?);
         output.commit().map(|()| Status::Done)
     }
 }

@@ -77,11 +77,7 @@ impl<'a> Call<'a> {
     }
 
     pub(super) fn argument(&self, name: &str) -> Result<Argument<'a>> {
-        let from_hex = |value: &Value| {
-            let digits: Option<Vec<u32>> =
-                value.as_str()?.split_whitespace().flat_map(str::chars).map(|digit| digit.to_digit(16)).collect();
-            digits?.chunks(2).map(|pair| Some((pair[0] << 4 | pair.get(1)?) as u8)).collect()
-        };
+        let from_hex = |value: &Value| crate::json::parse_hex(value.as_str()?);
         match self.typed(&format!("{name}_hex"), "pairs of hex digits", from_hex)? {
             Some(bytes) => Ok(Argument::Bytes(bytes)),
             None => self.text(name)?.map(Argument::Text).ok_or_else(|| missing(name)),

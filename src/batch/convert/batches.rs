@@ -1,0 +1,148 @@
+//! Arrow batches that are pulled, from a conversion that runs on its own threads.
+
+use std::fmt;
+use std::io::Write;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, SchemaRef};
+
+use super::Convert;
+use super::columns::{self, Columns};
+use super::driver::Driver;
+use super::records::Decoded;
+use crate::batch::Summary;
+use crate::error::{Error, Result};
+use crate::record::{Extract, Flow, Format, Schedule};
+
+/// About the most that a batch and its input take together.
+const BATCH_MEMORY: usize = 4 << 20;
+
+impl Convert {
+    /// The Arrow schema of this conversion's batches and Parquet: a column for each top-level field, with structs for
+    /// groups and lists for tables. It needs the `arrow` feature.
+    pub fn schema(&self, format: &Format) -> Result<SchemaRef> {
+        Ok(columns::schema(&self.prepare_fields(format)?.plan))
+    }
+
+    /// The records as Arrow batches, whatever file type was asked for. It needs the `arrow` feature.
+    ///
+    /// ```
+    /// use ebrex::batch::{Convert, FileType};
+    /// use ebrex::copybook::Layout;
+    /// use ebrex::record::{Extract, Format};
+    ///
+    /// let format = Format::new("037".parse()?).layout(Layout::new("01 R. 05 N PIC S9(3) COMP-3.".parse()?));
+    /// let mut batches = Convert::new(FileType::Parquet).batches(Extract::new(&[0x12, 0x5C, 0x00, 0x1D][..], "data", &format))?;
+    /// assert_eq!(batches.next_batch()?.unwrap().num_rows(), 2);
+    /// # Ok::<(), ebrex::Error>(())
+    /// ```
+    pub fn batches(&self, extract: Extract<'static>) -> Result<Batches> {
+        self.start(extract, None)
+    }
+
+    /// Like [`batches`](Self::batches), with bad records set aside as by [`run_with_rejects`](Self::run_with_rejects).
+    pub fn batches_with_rejects(
+        &self,
+        extract: Extract<'static>,
+        rejects: impl Write + Send + 'static,
+    ) -> Result<Batches> {
+        self.start(extract, Some(Box::new(rejects)))
+    }
+
+    fn start(&self, extract: Extract<'static>, mut rejects: Option<Box<dyn Write + Send>>) -> Result<Batches> {
+        let (job, filter) = (self.prepare_fields(&extract.format)?, self.filter(&extract.format)?);
+        let (schema, (sender, receiver), reader) = (columns::schema(&job.plan), sync_channel(2), Arc::new(()));
+        let schedule = Schedule {
+            chunk: job.chunk_for(BATCH_MEMORY, columns::row_size(&job.plan)),
+            spare_slots: 2,
+            ..Schedule::default()
+        };
+        let (own_schema, is_wanted) = (Arc::clone(&schema), Arc::downgrade(&reader));
+        let convert = move || {
+            let driver = Driver { filter, rejects: rejects.as_deref_mut().map(|rejects| rejects as _), schedule };
+            let new_writer =
+                || Decoded::new(&job.plan, job.text_part.as_ref(), Columns::new(&job.plan, Arc::clone(&own_schema)));
+            let outcome = driver.run(extract, new_writer, |batch| {
+                let is_sent = batch.take().is_none_or(|batch| sender.send(Message::Batch(batch)).is_ok());
+                Ok(if is_sent && Weak::strong_count(&is_wanted) > 0 { Flow::Continue } else { Flow::Stop })
+            });
+            drop(rejects);
+            _ = sender.send(Message::End(outcome));
+        };
+        std::thread::Builder::new().spawn(convert).map_err(|cause| Error::io("start a thread", &cause))?;
+        Ok(Batches { schema, receiver, ready: None, has_ended: false, summary: None, _reader: reader })
+    }
+}
+
+enum Message {
+    Batch(RecordBatch),
+    End(Result<Summary>),
+}
+
+/// An extract's records as Arrow batches, in order. Other threads decode a few batches ahead; dropping this stops them.
+pub struct Batches {
+    schema: SchemaRef,
+    receiver: Receiver<Message>,
+    ready: Option<Message>,
+    has_ended: bool,
+    summary: Option<Summary>,
+    /// The conversion goes on while this lives, even if its filter leaves it nothing to send.
+    _reader: Arc<()>,
+}
+
+impl Batches {
+    /// The next batch. After an error it gives the end.
+    pub fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
+        if std::mem::replace(&mut self.has_ended, true) {
+            return Ok(None);
+        }
+        match self.ready.take().or_else(|| self.receiver.recv().ok()) {
+            Some(Message::Batch(batch)) => {
+                self.has_ended = false;
+                Ok(Some(batch))
+            }
+            Some(Message::End(outcome)) => outcome.map(|summary| self.summary = Some(summary)).map(|()| None),
+            None => Err(Error::io("decode the records", &std::io::Error::other("the thread has gone"))),
+        }
+    }
+
+    /// Waits no longer than this for the next batch or the end, and returns whether it has come. A caller can look for
+    /// an interrupt between waits.
+    pub fn wait(&mut self, timeout: Duration) -> bool {
+        if self.ready.is_none() && !self.has_ended {
+            match self.receiver.recv_timeout(timeout) {
+                Err(RecvTimeoutError::Timeout) => return false,
+                message => self.ready = message.ok(),
+            }
+        }
+        true
+    }
+
+    /// What became of the records, once they have all been read.
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_ref()
+    }
+}
+
+impl Iterator for Batches {
+    type Item = std::result::Result<RecordBatch, ArrowError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_batch().map_err(|error| ArrowError::ExternalError(Box::new(error))).transpose()
+    }
+}
+
+impl RecordBatchReader for Batches {
+    fn schema(&self) -> SchemaRef {
+        Arc::clone(&self.schema)
+    }
+}
+
+impl fmt::Debug for Batches {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batches").field("schema", &self.schema).finish_non_exhaustive()
+    }
+}

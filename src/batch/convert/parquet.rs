@@ -1,0 +1,131 @@
+//! Parquet. Each thread encodes and compresses its own block as a row group, so only appending them is serial.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::basic::Compression;
+use parquet::errors::ParquetError;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+
+use super::Prepared;
+use super::columns::{self, Columns};
+use super::driver::{Driver, Notes, RowWriter};
+use super::records::Decoded;
+use crate::batch::Summary;
+use crate::error::{Error, Result};
+use crate::record::{Block, Extract, Flow, Schedule};
+
+/// The input for one row group. With the threads below, it keeps the memory under 256 MB.
+const ROW_GROUP: usize = 16 << 20;
+const MOST_THREADS: usize = 5;
+/// Rows are encoded in batches of about this many bytes, which stay in the cache.
+const BATCH: usize = 512 << 10;
+/// Each column's dictionary and open page take memory, so a wide record gets smaller ones.
+const PAGE_MEMORY: usize = 8 << 20;
+
+pub(super) fn write(
+    job: &Prepared,
+    driver: Driver<'_>,
+    extract: Extract<'_>,
+    output: impl Write + Send,
+) -> Result<Summary> {
+    let (schema, page_size) = (columns::schema(&job.plan), (PAGE_MEMORY / job.plan.leaves).clamp(1 << 10, 256 << 10));
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_statistics_enabled(EnabledStatistics::Chunk)
+        .set_offset_index_disabled(true)
+        .set_dictionary_enabled(job.plan.leaves <= 256)
+        .set_dictionary_page_size_limit(page_size)
+        .set_data_page_size_limit(page_size)
+        .build();
+    let writer = ArrowWriter::try_new(output, Arc::clone(&schema), Some(properties)).map_err(failure)?;
+    let (mut file, factory) = writer.into_serialized_writer().map_err(failure)?;
+    let new_writer = || {
+        let decoded = Decoded::new(&job.plan, job.text_part.as_ref(), Columns::new(&job.plan, Arc::clone(&schema)));
+        RowGroups {
+            decoded,
+            factory: &factory,
+            writers: Vec::new(),
+            row_size: columns::row_size(&job.plan),
+            pending: 0,
+        }
+    };
+    let schedule = Schedule { chunk: ROW_GROUP, most_threads: MOST_THREADS, spare_slots: 0, ..driver.schedule };
+    let summary = Driver { schedule, ..driver }.run(extract, new_writer, |chunks| {
+        if !chunks.is_empty() {
+            let mut group = file.next_row_group().map_err(failure)?;
+            chunks.drain(..).try_for_each(|chunk| chunk.append_to_row_group(&mut group)).map_err(failure)?;
+            group.close().map_err(failure)?;
+        }
+        Ok(Flow::Continue)
+    })?;
+    file.into_inner().map_err(failure)?.flush().map_err(Error::writing)?;
+    Ok(summary)
+}
+
+fn failure(cause: ParquetError) -> Error {
+    match cause {
+        ParquetError::External(cause) if cause.is::<std::io::Error>() => {
+            Error::writing(*cause.downcast().expect("its type was checked"))
+        }
+        cause => Error::writing(std::io::Error::other(cause)),
+    }
+}
+
+struct RowGroups<'a> {
+    decoded: Decoded<'a, Columns>,
+    factory: &'a ArrowRowGroupWriterFactory,
+    /// One for each leaf, once the block has a row.
+    writers: Vec<ArrowColumnWriter>,
+    row_size: usize,
+    /// The bytes of the rows that have not been encoded.
+    pending: usize,
+}
+
+impl RowGroups<'_> {
+    fn encode(&mut self) -> Result<()> {
+        let mut batch = None;
+        self.pending = 0;
+        self.decoded.take(&mut batch)?;
+        let Some(batch) = batch else { return Ok(()) };
+        if self.writers.is_empty() {
+            // The row group's number matters only to encryption.
+            self.writers = self.factory.create_column_writers(0).map_err(failure)?;
+        }
+        let mut writers = self.writers.iter_mut();
+        for (field, column) in batch.schema().fields().iter().zip(batch.columns()) {
+            let leaves = compute_leaves(field, column).map_err(failure)?;
+            leaves.iter().zip(&mut writers).try_for_each(|(leaf, writer)| writer.write(leaf)).map_err(failure)?;
+        }
+        Ok(())
+    }
+}
+
+impl RowWriter for RowGroups<'_> {
+    type Rows = Vec<ArrowColumnChunk>;
+
+    #[inline]
+    fn write(&mut self, block: &Block, index: usize, notes: &mut Notes) -> Result<()> {
+        self.decoded.write(block, index, notes)?;
+        self.pending += block.records[index].len() + self.row_size;
+        // However wide the rows, a batch needs enough of them to be worth its cost for each column.
+        if self.pending >= BATCH.max(self.row_size.saturating_mul(256).min(16 * BATCH)) {
+            self.encode()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn take(&mut self, rows: &mut Self::Rows) -> Result<()> {
+        self.encode()?;
+        *rows = self
+            .writers
+            .drain(..)
+            .map(ArrowColumnWriter::close)
+            .collect::<std::result::Result<_, _>>()
+            .map_err(failure)?;
+        Ok(())
+    }
+}

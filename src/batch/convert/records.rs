@@ -1,0 +1,89 @@
+//! Turns records into rows by a plan.
+
+use super::driver::{Note, Notes, RowWriter};
+use super::plain::Plain;
+use crate::batch::Part;
+use crate::codepage::ends_shifted;
+use crate::copybook::plan::{Plan, Reader, Sink};
+use crate::error::{Error, Result, counted};
+use crate::record::{Block, Framing};
+
+/// A sink that gathers rows.
+pub(in crate::batch) trait RowSink: Sink {
+    type Rows: Default + Send;
+
+    fn plain(&mut self) -> &mut Plain;
+    fn start_row(&mut self);
+    /// A row that is not kept leaves nothing behind.
+    fn end_row(&mut self, is_kept: bool) -> Result<()>;
+    /// Moves the rows so far to `rows`, in the place of what that held.
+    fn take(&mut self, rows: &mut Self::Rows) -> Result<()>;
+}
+
+pub(in crate::batch) struct Decoded<'a, S> {
+    reader: Reader<'a>,
+    /// Without a copybook, the columns that are the record's one text.
+    part: Option<&'a Part>,
+    sink: S,
+}
+
+impl<'a, S> Decoded<'a, S> {
+    pub(in crate::batch) fn new(plan: &'a Plan, part: Option<&'a Part>, sink: S) -> Self {
+        Self { reader: Reader::new(plan), part, sink }
+    }
+
+    /// Warns of what a layout and a record do not have in common.
+    #[cold]
+    fn compare_lengths(&self, block: &Block, index: usize, notes: &mut Notes) {
+        let (plan, record, number) = (self.reader.plan, block.record(index), block.number(index));
+        let length = counted(record.len(), "byte");
+        if record.get(plan.longest..).is_some_and(|rest| !plan.codec.unpadded(rest).is_empty()) {
+            notes.add(Note::Long, || {
+                format!(
+                    "record {number} has {length}, but the copybook describes only {}; the rest is left out",
+                    plan.longest
+                )
+            });
+        } else if self.reader.is_short_of_a_number
+            || matches!(block.framing, Framing::Fixed(_)) && record.len() < self.reader.length()
+        {
+            notes.add(Note::Short, || {
+                format!(
+                    "record {number} has {length}, but its layout has {}; the fields past its end are null",
+                    self.reader.length()
+                )
+            });
+        }
+    }
+}
+
+impl<S: RowSink> RowWriter for Decoded<'_, S> {
+    type Rows = S::Rows;
+
+    #[inline]
+    fn write(&mut self, block: &Block, index: usize, notes: &mut Notes) -> Result<()> {
+        let (record, page) = (block.record(index), self.reader.plan.codec.page);
+        let bounds = self.part.map_or(0..record.len(), |part| part.bounds(record, page));
+        if ends_shifted(page, &record[..bounds.start]) {
+            return Err(
+                Error::data("the columns start within double-byte text; take in its shift-out").offset_by(bounds.start)
+            );
+        }
+        let start = block.records[index].start;
+        self.sink.plain().move_to(block, &(start + bounds.start..start + bounds.end));
+        self.sink.start_row();
+        let outcome = self.reader.read(&record[bounds.clone()], &mut self.sink);
+        self.sink.end_row(outcome.is_ok())?;
+        outcome.map_err(|error| error.offset_by(bounds.start))?;
+        notes.nulled += self.reader.nulled;
+        if record.len() != self.reader.length() && self.part.is_none() {
+            self.compare_lengths(block, index, notes);
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, rows: &mut Self::Rows) -> Result<()> {
+        self.sink.plain().reset();
+        self.sink.take(rows)
+    }
+}

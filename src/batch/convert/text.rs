@@ -1,0 +1,144 @@
+//! Records as lines of text.
+
+use super::driver::{Note, Notes, RowWriter};
+use crate::batch::Part;
+use crate::codepage::{CodePage, Form, ends_shifted};
+use crate::copybook::Decimal;
+use crate::copybook::codec::{Codec, Storage, push_float};
+use crate::copybook::plan::{Leaf, Node, Plan, Reader, Sink};
+use crate::error::{Result, hex};
+use crate::record::{Block, Framing};
+use crate::simd;
+
+pub(super) struct Lines<'a> {
+    part: &'a Part,
+    field: Option<Reader<'a>>,
+    page: CodePage,
+    /// The page that is written.
+    to: CodePage,
+    /// The bytes that are printable ASCII.
+    table: [u8; 256],
+    /// What is in use of `text`. The rest is kept, since clearing it again would cost as much as the translation.
+    length: usize,
+    text: Vec<u8>,
+    line: Vec<u8>,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(part: &'a Part, field: Option<&'a Plan>, page: CodePage, to: CodePage) -> Self {
+        let table = page.plain_table(|ascii| !ascii.is_ascii_control() && to.byte_of(ascii.into()) == Some(ascii));
+        Self { part, field: field.map(Reader::new), page, to, table, length: 0, text: Vec::new(), line: Vec::new() }
+    }
+
+    #[inline]
+    fn room(&mut self, length: usize) -> std::ops::Range<usize> {
+        if self.text.len() < self.length + length {
+            self.text.resize(self.length + length, 0);
+        }
+        self.length..self.length + length
+    }
+
+    /// Writes what `line` holds.
+    fn finish_line(&mut self, is_piece: bool) -> Result<()> {
+        self.line.extend((!is_piece).then_some(b'\n'));
+        if self.to.form() != Form::Utf8 {
+            self.line = self.to.encode(&String::from_utf8_lossy(&self.line))?;
+        }
+        let room = self.room(self.line.len());
+        self.length = room.end;
+        self.text[room].copy_from_slice(&self.line);
+        Ok(())
+    }
+
+    fn note_controls(&self, bytes: &[u8], (number, is_piece): (u64, bool), notes: &mut Notes) {
+        let has_controls =
+            || self.line.iter().fold(false, |found, &byte| found | (byte < 0x20) | (byte == 0x7F) | (byte == 0xC2));
+        if notes.has(Note::Binary) && (is_piece || notes.has(Note::LineEnd)) || !has_controls() {
+            return;
+        }
+        let holder = || if is_piece { "the data".to_owned() } else { format!("record {number}") };
+        for unit in self.page.units(bytes, false) {
+            let byte = || hex(&bytes[unit.bytes.clone()]);
+            match unit.characters.map(|(character, _)| character).filter(|character| character.is_control()) {
+                None | Some('\t' | '\x0C') => {}
+                Some('\n' | '\r' | '\u{85}') if is_piece => {}
+                Some('\n' | '\r' | '\u{85}') => notes.add(Note::LineEnd, || {
+                    format!("{} holds a line end, {}, so the lines are not the records; --to jsonl keeps them apart", holder(), byte())
+                }),
+                Some(_) => notes.add(Note::Binary, || {
+                    format!("{} holds binary data, {}; packed and binary numbers do not survive as text, so give --copybook and --to csv", holder(), byte())
+                }),
+            }
+        }
+    }
+}
+
+impl RowWriter for Lines<'_> {
+    type Rows = Vec<u8>;
+
+    #[inline]
+    fn write(&mut self, block: &Block, index: usize, notes: &mut Notes) -> Result<()> {
+        let (record, is_piece) = (block.record(index), matches!(block.framing, Framing::Stream | Framing::Pieces));
+        self.line.clear();
+        if let Some(reader) = &mut self.field {
+            reader.read(record, &mut Occurrences { line: &mut self.line, part: self.part })?;
+            notes.nulled += reader.nulled;
+            self.line.pop();
+            return self.finish_line(is_piece);
+        }
+        let window = self.part.window(record, self.part.bounds(record, self.page), self.page);
+        let (bytes, is_shifted) = (&record[window.clone()], ends_shifted(self.page, &record[..window.start]));
+        let room = self.room(bytes.len() + 1);
+        if !is_shifted
+            && !self.to.is_ebcdic()
+            && simd::translate(&self.table, bytes, &mut self.text[room.start..room.end - 1])
+        {
+            self.text[room.end - 1] = b'\n';
+            self.length = room.end - usize::from(is_piece);
+            return Ok(());
+        }
+        self.page.decode_into(bytes, is_shifted, &mut self.line).map_err(|error| error.offset_by(window.start))?;
+        self.note_controls(bytes, (block.number(index), is_piece), notes);
+        self.finish_line(is_piece)
+    }
+
+    fn take(&mut self, rows: &mut Vec<u8>) -> Result<()> {
+        self.text.truncate(std::mem::take(&mut self.length));
+        std::mem::swap(rows, &mut self.text);
+        Ok(())
+    }
+}
+
+/// Writes each occurrence of a field, with a tab after it.
+struct Occurrences<'a> {
+    line: &'a mut Vec<u8>,
+    part: &'a Part,
+}
+
+impl Sink for Occurrences<'_> {
+    fn text(&mut self, node: &Node, leaf: &Leaf, bytes: &[u8], _: usize, codec: &Codec) -> Result<()> {
+        let mut text = Vec::new();
+        match leaf.storage {
+            Storage::Text { .. } if !self.part.is_trimmed => codec.page.decode_into(bytes, false, &mut text)?,
+            _ => codec.read_text(&leaf.storage, bytes, &mut text)?,
+        }
+        self.line.append(&mut text);
+        self.null(node);
+        Ok(())
+    }
+
+    fn decimal(&mut self, node: &Node, _: &Leaf, value: Decimal, _: usize) {
+        value.push(self.line);
+        self.null(node);
+    }
+
+    fn float(&mut self, node: &Node, _: &Leaf, value: f64, is_single: bool, _: usize) -> Result<()> {
+        push_float(value, is_single, self.line);
+        self.null(node);
+        Ok(())
+    }
+
+    fn null(&mut self, _: &Node) {
+        self.line.push(b'\t');
+    }
+}

@@ -1,0 +1,123 @@
+//! Replacing within a copybook's text fields, so that no packed or binary byte is touched.
+
+use std::ops::Range;
+
+use super::Part;
+use super::replace::{Edit, Room, fit};
+use crate::codepage::into_string;
+use crate::copybook::codec::Storage;
+use crate::copybook::plan::{Leaf, Marks, Node, Plan, Visitor};
+use crate::copybook::{Layout, Redefines};
+use crate::error::{Error, Result, hex};
+use crate::regex::Cache;
+
+pub(super) fn plan(layout: &Layout, part: &Part, page: crate::CodePage) -> Result<Plan> {
+    let plan = Plan::of_fields(&layout.clone().redefines(Redefines::First), page, part.field.as_slice())?;
+    match &part.field {
+        Some(name) if !plan.leaves().iter().any(|leaf| leaf.storage.is_text()) => Err(Error::argument(format!(
+            "{name} is numeric, and replace changes only text fields; convert the extract, edit it, and encode it"
+        ))),
+        _ => Ok(plan),
+    }
+}
+
+/// One thread's means of editing records field by field.
+pub(super) struct FieldEditor<'a> {
+    plan: &'a Plan,
+    leaves: Vec<&'a Leaf>,
+    marks: Marks,
+    /// The text fields of the current record: each one's leaf, and its bytes.
+    places: Vec<(usize, Range<usize>)>,
+    edited: Vec<u8>,
+}
+
+impl<'a> FieldEditor<'a> {
+    pub(super) fn new(plan: &'a Plan) -> Self {
+        Self { plan, leaves: plan.leaves(), marks: Marks::default(), places: Vec::new(), edited: Vec::new() }
+    }
+
+    /// Appends the edited record, if there is a match in it.
+    pub(super) fn edit(
+        &mut self,
+        record: &[u8],
+        (part, mut edit): (&Part, Edit<'_>),
+        cache: &mut Cache,
+        output: &mut Vec<u8>,
+    ) -> Result<bool> {
+        self.places.clear();
+        self.plan.walk(&mut Finder { record, places: &mut self.places }, &mut self.marks)?;
+        let (start, columns) = (output.len(), part.columns.clone().unwrap_or(0..usize::MAX));
+        for step in 0..self.places.len() {
+            let (leaf, place) = (self.leaves[self.places[step].0], self.places[step].1.clone());
+            let within = place.start.max(columns.start)..place.end.min(columns.end);
+            // Only a field of the page's own text can be cut by columns.
+            if within.is_empty() || within != place && !matches!(leaf.storage, Storage::Text { .. }) {
+                continue;
+            }
+            self.edited.clear();
+            let count = self
+                .edit_field(leaf, &record[within.clone()], (part, edit), cache)
+                .map_err(|error| error.in_field(&leaf.name).at_offset(within.start as u64))?;
+            if count > 0 {
+                output.extend_from_slice(if output.len() == start { record } else { &[] });
+                output[start..][within].copy_from_slice(&self.edited);
+                edit.limit -= count;
+            }
+        }
+        Ok(output.len() > start)
+    }
+
+    /// Leaves a field's new bytes in `edited`, and returns the number of replacements.
+    fn edit_field(
+        &mut self,
+        leaf: &Leaf,
+        bytes: &[u8],
+        (part, edit): (&Part, Edit<'_>),
+        cache: &mut Cache,
+    ) -> Result<usize> {
+        let (codec, page) = (&self.plan.codec, self.plan.codec.page);
+        let Storage::Text { is_justified } = leaf.storage else {
+            let mut text = Vec::new();
+            codec.read_text(&leaf.storage, bytes, &mut text)?;
+            let text = page.encode(&into_string(text)?)?;
+            let count = edit.apply(&text, 0..text.len(), cache, &mut self.edited)?;
+            let edited = page.decode(&std::mem::replace(&mut self.edited, bytes.to_vec()))?;
+            return codec.write(&leaf.storage, &edited, &mut self.edited).map(|()| count);
+        };
+        let count = edit.apply(bytes, part.window(bytes, 0..bytes.len(), page), cache, &mut self.edited)?;
+        if count == 0 {
+            return Ok(0);
+        }
+        let has_controls =
+            || page.units(bytes, false).any(|unit| unit.characters.is_none_or(|(character, _)| character.is_control()));
+        if leaf.may_be_binary && has_controls() {
+            let why = format!(
+                "{} looks like the packed or binary data that another definition has there; say which applies with --when",
+                hex(bytes)
+            );
+            return Err(Error::data(why));
+        }
+        if is_justified {
+            let blanks = self.edited.iter().take_while(|&&byte| byte == page.blank()).count();
+            let wanted = (blanks + bytes.len()).saturating_sub(self.edited.len());
+            self.edited.splice(..blanks, std::iter::repeat_n(page.blank(), wanted));
+        }
+        fit(&mut self.edited, (0, 0), Room::exactly(bytes.len(), "the field"), false, page).map(|()| count)
+    }
+}
+
+struct Finder<'a> {
+    record: &'a [u8],
+    places: &'a mut Vec<(usize, Range<usize>)>,
+}
+
+impl Visitor for Finder<'_> {
+    fn record(&self) -> &[u8] {
+        self.record
+    }
+
+    fn leaf(&mut self, _: &Node, leaf: &Leaf, at: usize) -> Result<()> {
+        self.places.extend(leaf.storage.is_text().then(|| (leaf.index, at..(at + leaf.length).min(self.record.len()))));
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! One record's values as text, in the order of its CSV columns, and the record that they make.
+
+use std::ops::Range;
+
+use crate::copybook::plan::{Choice, Leaf, Marks, Node, Plan, Step, Table, Visitor, cells_of};
+use crate::error::{Error, Result};
+use crate::record::Framing;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Cell {
+    Missing,
+    /// Null, or no text.
+    Empty,
+    /// A place in the texts. A shared one went to every type of record that has its key.
+    Text {
+        place: Range<usize>,
+        is_shared: bool,
+    },
+}
+
+pub(super) struct Cells {
+    pub(super) cells: Vec<Cell>,
+    texts: String,
+}
+
+impl Cells {
+    pub(super) fn new(count: usize) -> Self {
+        Self { cells: vec![Cell::Missing; count], texts: String::new() }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.cells.fill(Cell::Missing);
+        self.texts.clear();
+    }
+
+    pub(super) fn set(&mut self, cell: usize, text: &str, is_shared: bool) {
+        let start = self.texts.len();
+        self.texts += text;
+        self.cells[cell] = if text.trim_start_matches(' ').is_empty() {
+            Cell::Empty
+        } else {
+            Cell::Text { place: start..self.texts.len(), is_shared }
+        };
+    }
+
+    fn text(&self, cell: usize) -> Option<&str> {
+        if let Cell::Text { place, .. } = &self.cells[cell] { Some(&self.texts[place.clone()]) } else { None }
+    }
+
+    /// The first of these cells that has a value of its own.
+    fn first_filled(&self, mut cells: Range<usize>) -> Option<usize> {
+        cells.find(|&cell| matches!(self.cells[cell], Cell::Text { is_shared: false, .. }))
+    }
+}
+
+/// Builds records from cells.
+pub(super) struct Builder<'p> {
+    plan: &'p Plan,
+    pub(super) headings: Vec<String>,
+    framing: Framing,
+    /// The cells of the fields that choose a definition.
+    keys: Vec<(usize, &'p Leaf)>,
+    record: Vec<u8>,
+    marks: Marks,
+}
+
+impl<'p> Builder<'p> {
+    pub(super) fn new(plan: &'p Plan, framing: Framing) -> Result<Self> {
+        fn find_keys<'p>(node: &'p Node, cell: usize, keys: &mut Vec<(usize, &'p Leaf)>) {
+            match &node.step {
+                Step::Leaf(leaf) => keys.extend(leaf.is_key.then_some((cell, leaf))),
+                Step::Table(_) => {}
+                _ => {
+                    _ = node
+                        .lists()
+                        .iter()
+                        .flatten()
+                        .fold(cell, |cell, inner| (find_keys(inner, cell, keys), cell + inner.cells).1)
+                }
+            }
+        }
+        let (headings, mut keys) = (plan.headings()?, Vec::new());
+        plan.nodes.iter().fold(0, |cell, node| (find_keys(node, cell, &mut keys), cell + node.cells).1);
+        Ok(Self { plan, headings, framing, keys, record: Vec::new(), marks: Marks::default() })
+    }
+
+    pub(super) fn build(&mut self, cells: &Cells) -> Result<&[u8]> {
+        let Self { plan, headings, framing, keys, record, marks } = self;
+        record.clear();
+        if plan.is_one_text() {
+            let text = cells
+                .text(0)
+                .or((cells.cells[0] == Cell::Empty).then_some(""))
+                .ok_or_else(|| missing().in_field(&headings[0]))?;
+            return plan.codec.page.encode_into(text, record).map(|()| &record[..]);
+        }
+        record.resize(plan.longest, plan.codec.page.blank());
+        // A type may lie within or after what it chooses, so it is written first. The walk reports any fault in it.
+        for &(cell, leaf) in &*keys {
+            _ = cells
+                .text(cell)
+                .map(|text| plan.codec.write(&leaf.storage, text, &mut record[leaf.offset..][..leaf.length]));
+        }
+        let mut filler = Filler {
+            plan,
+            headings,
+            cells,
+            cell: 0,
+            record,
+            cut: None,
+            may_cut: !matches!(framing, Framing::Fixed(_) | Framing::Layout),
+        };
+        plan.walk(&mut filler, marks)?;
+        let (length, arms) = (filler.cut.map_or(marks.end, |(at, _)| at), std::mem::take(&mut marks.arms));
+        match framing {
+            _ if arms.is_empty() => {}
+            Framing::Layout => plan.measure(record, marks).map(drop).map_err(Error::without_offset)?,
+            _ => plan.follow(record, marks)?,
+        }
+        if marks.arms != arms {
+            return Err(Error::data(
+                "the record's type does not choose the definition that has values; correct it, or the --when rules",
+            ));
+        }
+        Ok(&record[..length])
+    }
+}
+
+fn missing() -> Error {
+    Error::data("there is no value for it; add one, empty or null if need be")
+}
+
+struct Filler<'a> {
+    plan: &'a Plan,
+    headings: &'a [String],
+    cells: &'a Cells,
+    /// The next one.
+    cell: usize,
+    record: &'a mut Vec<u8>,
+    /// The place and the cell of the first field that is null but has no bytes for null. A variable record ends there.
+    cut: Option<(usize, usize)>,
+    may_cut: bool,
+}
+
+impl Filler<'_> {
+    fn cannot_be_null(&self, cell: usize) -> Error {
+        Error::data("a binary or floating-point field cannot be empty; give it a number").in_field(&self.headings[cell])
+    }
+}
+
+impl Visitor for Filler<'_> {
+    fn record(&self) -> &[u8] {
+        self.record
+    }
+
+    fn leaf(&mut self, _: &Node, leaf: &Leaf, at: usize) -> Result<()> {
+        let (cell, codec, bytes) = (self.cell, &self.plan.codec, &mut self.record[at..at + leaf.length]);
+        self.cell += 1;
+        match (self.cells.text(cell), self.cut) {
+            (Some(_), Some((_, null))) => Err(self.cannot_be_null(null)),
+            (Some(text), None) => codec.write(&leaf.storage, text, bytes),
+            (None, _) if self.cells.cells[cell] == Cell::Missing => Err(missing()),
+            (None, _) if codec.write_null(&leaf.storage, bytes) => Ok(()),
+            (None, _) if self.may_cut => {
+                self.cut.get_or_insert((at, cell));
+                Ok(())
+            }
+            (None, _) => Err(self.cannot_be_null(cell)),
+        }
+        .map_err(|error| error.in_field(&self.headings[cell]))
+    }
+
+    fn skip(&mut self, nodes: &[Node], times: usize, table: Option<&Table>) -> Result<()> {
+        let skipped = self.cell..self.cell + cells_of(nodes) * times;
+        self.cell = skipped.end;
+        let why = match table {
+            Some(table) => format!(
+                "it has a value, but the counter gives {} only {} occurrences; correct the counter",
+                table.name,
+                table.most - times
+            ),
+            None => {
+                "it has a value, but so has another definition of the same bytes; leave one of them empty".to_owned()
+            }
+        };
+        self.cells.first_filled(skipped).map_or(Ok(()), |cell| Err(Error::data(why).in_field(&self.headings[cell])))
+    }
+
+    fn bad_counter(&mut self, _: &Node, _: bool, error: Error) -> Result<()> {
+        Err(error.without_offset())
+    }
+
+    fn choose(&mut self, choice: &Choice) -> Option<usize> {
+        let mut start = self.cell;
+        choice.arms.iter().position(|arm| {
+            start += cells_of(arm);
+            self.cells.first_filled(start - cells_of(arm)..start).is_some()
+        })
+    }
+}

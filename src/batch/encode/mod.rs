@@ -1,0 +1,148 @@
+//! Writing an extract from text, CSV or JSON Lines.
+
+mod cells;
+mod csv;
+mod jsonl;
+
+use std::io::Write;
+
+use super::{CsvStyle, FileType, Summary};
+use crate::copybook::plan::Plan;
+use crate::copybook::{OnError, Redefines};
+use crate::error::{Error, Result};
+use crate::record::{Format, Framing, RecordWriter};
+use crate::text_file::TextFile;
+use cells::{Builder, Cell, Cells};
+
+/// The reverse of [`Convert`](super::Convert): writes records in a format's page and framing, by its copybook.
+///
+/// A value that does not fit, a character that the page lacks, and a field that is missing or unknown are errors that
+/// name the line and the field. `FILLER` is written as blanks.
+///
+/// ```
+/// use ebrex::batch::{Encode, FileType};
+/// use ebrex::copybook::Layout;
+/// use ebrex::record::Format;
+///
+/// let layout = Layout::new("01 SALE. 05 ITEM PIC X(3). 05 PRICE PIC S9V99 COMP-3.".parse()?);
+/// let (mut input, mut output) = (ebrex::TextFile::new(&b"ITEM,PRICE\nPEN,1.2\n"[..], "sales"), Vec::new());
+/// Encode::new(FileType::Csv).run(&mut input, &Format::new("037".parse()?).layout(layout), &mut output)?;
+/// assert_eq!(output, [0xD7, 0xC5, 0xD5, 0x12, 0x0C]);
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Encode {
+    from: FileType,
+    delimiter: Option<char>,
+}
+
+impl Encode {
+    /// Reads text, CSV or JSON Lines.
+    pub fn new(from: FileType) -> Self {
+        Self { from, delimiter: None }
+    }
+
+    /// What parts CSV's cells. By default the header shows which of a comma, a semicolon, a tab and a bar does.
+    pub fn delimiter(self, delimiter: char) -> Result<Self> {
+        CsvStyle::default().delimiter(delimiter).map(|_| Self { delimiter: Some(delimiter), ..self })
+    }
+
+    /// Encodes a file. After an error the output is incomplete; an [`OutputFile`](super::OutputFile) never shows it.
+    pub fn run(&self, input: &mut TextFile<'_>, format: &Format, output: impl Write) -> Result<Summary> {
+        let (mut writer, mut summary) = (RecordWriter::new(output, format)?, Summary::default());
+        let outcome = match (self.from, &format.layout) {
+            (FileType::Parquet, _) => {
+                return Err(Error::argument("Parquet cannot be encoded; give --from text, csv or jsonl"));
+            }
+            (FileType::Text, _) => lines(input, format, &mut writer, &mut summary),
+            (_, Some(layout)) if layout.redefines == Redefines::All => {
+                return Err(Error::argument(
+                    "only one definition of any bytes can be written; leave out --redefines all, and choose with --when",
+                ));
+            }
+            (_, Some(layout)) => {
+                self.rows(input, &Plan::of_fields(layout, format.page, &[])?, &mut writer, &mut summary)
+            }
+            (_, None) => self.rows(input, &Plan::of_text(format.page, OnError::Stop), &mut writer, &mut summary),
+        };
+        outcome.map_err(|error| if error.line().is_some() { error.in_file(input.name()) } else { error })?;
+        writer.finish()?;
+        summary.warnings.extend(format.binary_warning().filter(|_| self.from == FileType::Text));
+        Ok(Summary { written: summary.read, ..summary })
+    }
+
+    fn rows(
+        &self,
+        input: &mut TextFile<'_>,
+        plan: &Plan,
+        writer: &mut RecordWriter<impl Write>,
+        summary: &mut Summary,
+    ) -> Result<()> {
+        let mut builder = Builder::new(plan, writer.framing())?;
+        let (mut cells, shape, mut has_warned) = (Cells::new(plan.cells()), jsonl::Shape::new(&plan.nodes), false);
+        let mut csv = match self.from {
+            FileType::Csv if plan.is_one_text() => Some(csv::CsvReader::without_header(self.delimiter)),
+            FileType::Csv => csv::CsvReader::new(input, &builder.headings, self.delimiter, &mut summary.warnings)?,
+            _ => None,
+        };
+        loop {
+            cells.clear();
+            let line = match &mut csv {
+                Some(csv) => csv.read(input, &mut cells)?,
+                None => next_object(input, &shape, &mut cells)?,
+            };
+            let Some(line) = line else { return Ok(()) };
+            let is_blank = csv.is_some()
+                && cells.cells.len() > 1
+                && !cells.cells.iter().any(|cell| matches!(cell, Cell::Text { .. }));
+            if is_blank && !std::mem::replace(&mut has_warned, true) {
+                summary.warnings.push(format!("{}: line {line} has only empty cells, and is written as an empty record; remove it if it is no record", input.name()));
+            }
+            builder.build(&cells).and_then(|record| writer.write(record)).map_err(|error| at_line(error, line))?;
+            summary.read += 1;
+        }
+    }
+}
+
+fn next_object(input: &mut TextFile<'_>, shape: &jsonl::Shape<'_>, cells: &mut Cells) -> Result<Option<u64>> {
+    loop {
+        let number = input.line_number() + 1;
+        match input.next_line()?.map(str::trim) {
+            None => return Ok(None),
+            Some("") => {}
+            Some(object) => {
+                return shape
+                    .read(object, 0, cells, false)
+                    .map(|()| Some(number))
+                    .map_err(|error| error.at_line(number));
+            }
+        }
+    }
+}
+
+/// A failure to write is no fault of the line.
+fn at_line(error: Error, line: u64) -> Error {
+    if error.io_kind().is_some() { error } else { error.at_line(line) }
+}
+
+/// A record for each line; or for a stream, all of the text as it is.
+fn lines(
+    input: &mut TextFile<'_>,
+    format: &Format,
+    writer: &mut RecordWriter<impl Write>,
+    summary: &mut Summary,
+) -> Result<()> {
+    let (is_stream, mut record) = (writer.framing() == Framing::Stream, Vec::new());
+    input.keeps_end_mark = is_stream;
+    loop {
+        let number = input.line_number() + 1;
+        let Some(line) = (if is_stream { input.next_whole_line()? } else { input.next_line()? }) else { return Ok(()) };
+        record.clear();
+        format
+            .page
+            .encode_into(line, &mut record)
+            .and_then(|()| writer.write(&record))
+            .map_err(|error| at_line(error, number))?;
+        summary.read = if is_stream { 1 } else { number };
+    }
+}

@@ -1,0 +1,52 @@
+//! `ebrex encode`.
+
+use std::path::PathBuf;
+
+use ebrex::CodePage;
+use ebrex::batch::{Encode, FileType};
+
+use crate::files::{self, OutputArgs};
+use crate::options::{FormatArgs, parse_delimiter};
+use crate::report::{self, Outcome, Status};
+
+/// Write an extract from text, CSV or JSON Lines
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  ebrex encode -p 037 --copybook sales.cpy --from csv sales.csv --output new.bin")]
+pub struct Args {
+    /// The file [default: standard input]
+    #[arg(default_value = "-", hide_default_value = true)]
+    file: PathBuf,
+    /// What it is: text, csv or jsonl
+    #[arg(long, value_name = "TYPE")]
+    from: FileType,
+    /// The page that it is written in [default: UTF-8, or what the file itself shows]
+    #[arg(long, value_name = "NAME", value_parser = CodePage::from_name_or_file)]
+    from_codepage: Option<CodePage>,
+    /// What parts CSV's cells: one character, or "tab" [default: what the header shows]
+    #[arg(long, value_name = "CHARACTER", value_parser = parse_delimiter)]
+    delimiter: Option<char>,
+    /// Do not print the closing summary
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    format: FormatArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (job, format) =
+        (args.delimiter.into_iter().try_fold(Encode::new(args.from), Encode::delimiter)?, args.format.format()?);
+    let mut output = args.output.open(args.format.inputs([&args.file]))?.for_raw_bytes()?;
+    let input = args
+        .from_codepage
+        .into_iter()
+        .fold(files::open_text(&args.file, args.format.page())?, ebrex::TextFile::encoding);
+    let summary = files::read_text(input, |input| job.run(input, &format, &mut output))?;
+    summary.warnings().iter().for_each(|warning| report::warn(warning));
+    output.commit()?;
+    if !args.quiet {
+        report::note(summary);
+    }
+    Ok(Status::Done)
+}

@@ -1,0 +1,138 @@
+//! Numbers under an edited picture, such as `$$,$$9.99CR`.
+
+use super::{Codec, Digits, bad_field};
+use crate::error::Result;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Edit {
+    /// The symbol of each character, with `C` and `R` for `CR`, and `D` and `E` for `DB`.
+    symbols: Vec<u8>,
+    /// The sign or currency symbol that moves up to the first digit.
+    floating: Option<u8>,
+    /// The first character after the decimal point, whether or not that is written.
+    fraction: usize,
+    /// A sign that shares the last digit's byte. IBM COBOL has none in an edited picture, but other tools do.
+    is_overpunched: bool,
+    blanks_zero: bool,
+}
+
+impl Edit {
+    pub(in crate::copybook) fn new(picture: &[u8], floating: Option<u8>) -> Self {
+        let characters = |symbols: &[u8]| -> Vec<u8> {
+            let spelled = symbols.iter().flat_map(|symbol| match symbol {
+                b'S' | b'V' | b'P' => &b""[..],
+                b'C' => b"CR",
+                b'D' => b"DE",
+                symbol => std::slice::from_ref(symbol),
+            });
+            spelled.copied().collect()
+        };
+        let point = picture.iter().position(|symbol| b".V".contains(symbol)).unwrap_or(picture.len());
+        let is_overpunched = picture.contains(&b'S') && !picture.iter().any(|symbol| b"+-CD".contains(symbol));
+        Self {
+            symbols: characters(picture),
+            floating,
+            fraction: characters(&picture[..point]).len(),
+            is_overpunched,
+            blanks_zero: false,
+        }
+    }
+
+    pub(in crate::copybook) fn blanking_zero(self, blanks_zero: bool) -> Self {
+        Self { blanks_zero, ..self }
+    }
+
+    pub(super) fn blanks_are_zero(&self) -> bool {
+        self.blanks_zero || !self.symbols.iter().any(|symbol| b"9*".contains(symbol))
+    }
+
+    fn is_digit_place(&self, symbol: u8) -> bool {
+        b"9Z*".contains(&symbol) || Some(symbol) == self.floating
+    }
+
+    pub(super) fn read(&self, digits: Digits, bytes: &[u8], codec: &Codec) -> Result<Option<(u128, bool)>> {
+        if codec.is_null(bytes) {
+            return Ok((bytes[0] != 0 && self.blanks_are_zero()).then_some((0, false)));
+        }
+        let invalid = || {
+            bad_field(bytes, "is not a number as its edited picture writes one; check the copybook and the code page")
+        };
+        let (mut magnitude, mut is_negative, mut has_digits) = (0u128, false, false);
+        let last_digit = self.symbols.iter().rposition(|&symbol| self.is_digit_place(symbol));
+        for (place, (&symbol, &byte)) in self.symbols.iter().zip(bytes).enumerate() {
+            let is_digit_place = self.is_digit_place(symbol);
+            let digit = codec.signed_digit(byte).filter(|digit| {
+                is_digit_place && (digit.1.is_none() || self.is_overpunched && Some(place) == last_digit)
+            });
+            let is_unused = !has_digits && (is_digit_place || b",B0".contains(&symbol));
+            match (digit, codec.page.char_of(byte).ok_or_else(invalid)?, symbol) {
+                (Some((digit, sign)), ..) => {
+                    magnitude = magnitude.saturating_mul(10).saturating_add(digit.into());
+                    (is_negative, has_digits) = (is_negative || sign == Some(true), true);
+                }
+                (_, sign @ ('-' | '+'), _)
+                    if digits.is_signed && (is_unused || b"+-".contains(&symbol) && !is_digit_place) =>
+                {
+                    is_negative |= sign == '-'
+                }
+                (_, 'C', b'C') | (_, 'D', b'D') => is_negative = true,
+                (_, '.', b'.') | (_, ',', b',') | (_, '0', b'0') | (_, 'R', b'R') | (_, 'B', b'E') => {}
+                (_, ' ' | '*', _) if is_unused || !is_digit_place && symbol != b'.' => {}
+                // X'5B' is the national currency sign on each page.
+                (_, sign, _)
+                    if (byte == 0x5B || "$£¥€¤".contains(sign))
+                        && self.symbols.contains(&b'$')
+                        && (is_unused || symbol == b'$' && !is_digit_place) => {}
+                _ => return Err(invalid()),
+            }
+        }
+        if magnitude >= 10u128.pow(digits.stored.into()) { Err(invalid()) } else { Ok(Some((magnitude, is_negative))) }
+    }
+
+    /// Edits as a COBOL MOVE does. `figures` has a digit for each place that can hold one.
+    pub(super) fn write(&self, figures: &[u8], is_negative: bool, bytes: &mut [u8], codec: &Codec) -> Result<()> {
+        let (is_zero, is_starred) = (figures.iter().all(|&figure| figure == 0), self.symbols.contains(&b'*'));
+        let shown = |symbol: u8| match (symbol, is_negative) {
+            (b'+' | b'-', true) => b'-',
+            (b'-' | b'B' | b'C' | b'R' | b'D' | b'E', false) | (b'B', true) => b' ',
+            (b'E', true) => b'B',
+            (symbol, _) => symbol,
+        };
+        // The first floating symbol holds no digit.
+        let mut figures = std::iter::repeat_n(0, self.floating.iter().len()).chain(figures.iter().copied());
+        let mut text: Vec<u8> = self
+            .symbols
+            .iter()
+            .map(|&symbol| if self.is_digit_place(symbol) { b'0' + figures.next().unwrap_or(0) } else { shown(symbol) })
+            .collect();
+        let first = self.symbols.iter().position(|&symbol| self.is_digit_place(symbol)).unwrap_or(0);
+        let is_suppressed = |&place: &usize| {
+            self.symbols[place] != b'9'
+                && (b",B0".contains(&self.symbols[place])
+                    || self.is_digit_place(self.symbols[place]) && text[place] == b'0')
+        };
+        let significant =
+            (first..self.fraction).find(|place| !is_suppressed(place)).unwrap_or(self.fraction.max(first));
+        text[first..significant].fill(if is_starred { b'*' } else { b' ' });
+        if let Some(floating) = self.floating {
+            text[significant.saturating_sub(1).max(first)] = shown(floating);
+        }
+        match is_zero {
+            true if self.blanks_are_zero() => text.fill(b' '),
+            true if !self.symbols.contains(&b'9') => {
+                text.iter_mut().filter(|shown| **shown != b'.').for_each(|shown| *shown = b'*')
+            }
+            _ => {}
+        }
+        let overpunched = self.symbols.iter().rposition(|&symbol| self.is_overpunched && self.is_digit_place(symbol));
+        for (place, (byte, shown)) in bytes.iter_mut().zip(text).enumerate() {
+            *byte = match codec.page.byte_of(shown.into()) {
+                _ if Some(place) == overpunched && shown.is_ascii_digit() => {
+                    codec.overpunched(shown - b'0', is_negative)
+                }
+                byte => byte.ok_or_else(|| crate::Error::data(codec.page.lacks(shown.into())))?,
+            };
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! COBOL copybooks, laid out as IBM Enterprise COBOL does, and the exact values of their fields.
+//!
+//! ```
+//! use ebrex::copybook::{Copybook, Layout};
+//!
+//! let copybook: Copybook = "01 SALE. 05 ITEM PIC X(4). 05 PRICE PIC S9(3)V99 COMP-3.".parse()?;
+//! assert_eq!((copybook.record_length(), copybook.field("price")?.offset()), (7, 4));
+//!
+//! let decoder = Layout::new(copybook).decoder("037".parse()?)?;
+//! let sale = decoder.decode(&[0xD7, 0xC5, 0xD5, 0x40, 0x01, 0x90, 0x0D])?;
+//! assert_eq!(sale.get("ITEM").unwrap().to_string(), "PEN");
+//! assert_eq!(sale.get("PRICE").unwrap().to_string(), "-19.00");
+//! # Ok::<(), ebrex::Error>(())
+//! ```
+
+mod arrange;
+pub(crate) mod codec;
+mod field;
+mod layout;
+mod names;
+mod picture;
+pub(crate) mod plan;
+mod source;
+mod value;
+
+use std::collections::HashMap;
+use std::str::FromStr;
+
+pub use codec::Decimal;
+pub use field::{Field, FieldKind};
+pub use layout::{FloatFormat, Layout, Odo, OnError, Redefines};
+pub use value::{Decoder, Value};
+
+use crate::error::{Error, Result};
+use crate::text_file::TextFile;
+
+/// A parsed copybook: every item, with its offset and length.
+///
+/// It may be in fixed, shifted or free format, with or without sequence numbers. `docs/converting.md` lists what is
+/// supported; anything else is an error with its line and column.
+#[derive(Clone, Debug)]
+pub struct Copybook {
+    /// In the copybook's order, so that an item's subordinates directly follow it.
+    fields: Vec<Field>,
+    /// The items of each name, in upper case and with or without any :TAG:.
+    by_name: HashMap<String, Vec<usize>>,
+    /// The first item is a level 01 that the copybook lacks.
+    has_implied_record: bool,
+}
+
+impl Copybook {
+    /// Reads a copybook from a text file in any of the encodings that [`TextFile`] takes.
+    pub fn read(file: &mut TextFile<'_>) -> Result<Self> {
+        file.read_to_string()?.parse().map_err(|error: Error| error.in_file(file.name()))
+    }
+
+    /// Every item but the level 88 conditions, in the copybook's order.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = &Field> {
+        self.fields[usize::from(self.has_implied_record)..].iter()
+    }
+
+    /// The item of this name, in any case. Qualify a repeated name as `GROUP.NAME`.
+    pub fn field(&self, name: &str) -> Result<&Field> {
+        self.index_of(name).map(|index| &self.fields[index])
+    }
+
+    /// The length of the longest record, with every table full.
+    pub fn record_length(&self) -> usize {
+        self.records().map(|record| self.fields[record].size()).max().unwrap_or(0)
+    }
+
+    /// The level 01 and 77 items.
+    fn records(&self) -> impl Iterator<Item = usize> {
+        self.siblings(0..self.fields.len())
+    }
+
+    fn children(&self, index: usize) -> impl Iterator<Item = usize> {
+        self.siblings(index + 1..self.fields[index].end)
+    }
+
+    fn siblings(&self, within: std::ops::Range<usize>) -> impl Iterator<Item = usize> {
+        let next = |&index: &usize| self.fields.get(index).map(|field| field.end);
+        std::iter::successors(Some(within.start), next).take_while(move |&index| index < within.end)
+    }
+
+    /// An item, then the group that holds it, and so on.
+    fn lineage(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
+        std::iter::successors(Some(index), |&index| self.fields[index].parent)
+    }
+
+    fn holds(&self, group: usize, index: usize) -> bool {
+        (group..self.fields[group].end).contains(&index)
+    }
+}
+
+impl FromStr for Copybook {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        arrange::arrange(source::entries(text)?)
+    }
+}

@@ -1,0 +1,178 @@
+//! Picture strings, and the storage that a picture and a usage make.
+
+use super::codec::{Digits, Edit, Sign, Storage};
+use super::source::{Entry, Usage};
+
+pub(super) const MOST_DIGITS: usize = 38;
+/// A longer edited picture is read as text.
+const LONGEST_EDIT: usize = 255;
+
+/// Each symbol and how many times it stands. `C` is `CR`, and `D` is `DB`.
+pub(super) struct Picture(Vec<(u8, usize)>);
+
+impl Picture {
+    pub(super) fn parse(text: &str) -> Result<Self, String> {
+        let symbols = text.to_ascii_uppercase().replace(['£', '¥', '€'], "$");
+        let (mut rest, mut runs) = (symbols.as_str(), Vec::new());
+        while let Some(symbol) = rest.chars().next() {
+            let length = match symbol {
+                _ if rest.starts_with("CR") || rest.starts_with("DB") => 2,
+                _ if "AXNG9SVPZ*B0/,.+-$E".contains(symbol) => 1,
+                _ => {
+                    return Err(format!(
+                        "the picture {text} has '{symbol}', which is not supported; use A X N G 9 S V P or editing symbols"
+                    ));
+                }
+            };
+            let (count, after) = match rest[length..].strip_prefix('(').map(|inside| inside.split_once(')')) {
+                None => (Some(1), &rest[length..]),
+                Some(None) => (None, ""),
+                Some(Some((digits, after))) => (digits.parse::<u32>().ok().filter(|&count| count > 0), after),
+            };
+            runs.push((
+                symbol as u8,
+                count.ok_or_else(|| format!("the picture {text} needs a number above 0 in its parentheses"))? as usize,
+            ));
+            rest = after;
+        }
+        Ok(Self(runs))
+    }
+
+    fn count(&self, symbols: &str) -> usize {
+        self.0.iter().filter(|(symbol, _)| symbols.as_bytes().contains(symbol)).map(|&(_, count)| count).sum()
+    }
+
+    /// The characters that it takes.
+    fn width(&self) -> usize {
+        self.count("AXNG9Z*B0/,.+-$ECD") + self.count("CD")
+    }
+
+    fn has_only(&self, symbols: &str) -> bool {
+        self.0.iter().all(|(symbol, _)| symbols.as_bytes().contains(symbol))
+    }
+
+    /// The digits of a numeric picture, in which these symbols stand for one each, except the first `spare` of them.
+    fn digits(&self, symbols: &str, spare: usize) -> Result<Digits, String> {
+        let (stored, scaling) = (self.count(symbols) - spare, self.count("P"));
+        let is_digit = |run: &(u8, usize)| symbols.as_bytes().contains(&run.0);
+        let (first, last) = self
+            .0
+            .iter()
+            .position(is_digit)
+            .zip(self.0.iter().rposition(is_digit))
+            .filter(|_| stored > 0)
+            .ok_or("it has no digits")?;
+        let (point, before) =
+            (self.0.iter().position(|run| matches!(run.0, b'V' | b'.')), Self(self.0[..first].to_vec()).count("P"));
+        if self.count("V.") > 1 || self.count("S") > usize::from(self.0[0].0 == b'S') {
+            return Err("it can have one decimal point, and one S at its start".to_owned());
+        }
+        if stored + scaling > MOST_DIGITS {
+            return Err(format!("it has more than {MOST_DIGITS} digits"));
+        }
+        let after = Self(self.0[last..].to_vec()).count("P");
+        let (scale, zeros) = match point {
+            _ if scaling == 0 => {
+                (point.map_or(0, |point| Self(self.0[point..].to_vec()).count(symbols).min(stored)), 0)
+            }
+            _ if before == scaling && point.is_none_or(|point| point < first) => (scaling + stored, 0),
+            _ if after == scaling && point.is_none_or(|point| point > last) => (0, scaling),
+            _ => return Err("its Ps must all lie between the digits and the decimal point".to_owned()),
+        };
+        Ok(Digits { stored: stored as u8, scale: scale as u8, zeros: zeros as u8, is_signed: self.count("S+-CD") > 0 })
+    }
+
+    /// The number that an edited picture shows. `None` if it is a label, or might mean another number.
+    fn edit(&self) -> Result<Option<(Digits, Edit)>, String> {
+        if self.count("E") > 0
+            || self.count("/") > 0
+            || self.has_only("9B0")
+            || self.count("S") + self.count("V") + self.count("P") + self.width() > LONGEST_EDIT
+        {
+            return Ok(None);
+        }
+        let symbols: Vec<u8> = self.0.iter().flat_map(|&(symbol, count)| std::iter::repeat_n(symbol, count)).collect();
+        // Under DECIMAL-POINT IS COMMA, which a copybook does not show, such a comma is the decimal point.
+        let after_comma =
+            symbols.rsplit(|&symbol| symbol == b',').next().filter(|_| self.count(",") > 0).unwrap_or(b".");
+        if !after_comma.iter().any(|symbol| b".V".contains(symbol))
+            && (self.count(".") > 0 || after_comma.iter().filter(|symbol| !b"-+CDB".contains(symbol)).count() < 3)
+        {
+            return Ok(None);
+        }
+        let floating = "$+-".chars().find(|symbol| self.count(&symbol.to_string()) > 1);
+        let digits =
+            self.digits(&format!("9Z*{}", floating.map(String::from).unwrap_or_default()), floating.iter().len())?;
+        Ok(Some((digits, Edit::new(&symbols, floating.map(|symbol| symbol as u8)))))
+    }
+}
+
+/// How an elementary item is stored, and its length. `usage` and `sign` may have come from a group.
+pub(super) fn storage_of(entry: &Entry, usage: Option<Usage>, sign: Option<Sign>) -> Result<(Storage, usize), String> {
+    let picture = match (&entry.picture, usage) {
+        (None, Some(Usage::Float(length))) => return Ok((Storage::Float, length)),
+        (None, Some(Usage::Address(length))) => {
+            return Ok((Storage::Binary(Digits { stored: 9, scale: 0, zeros: 0, is_signed: false }), length));
+        }
+        (None, _) => return Err("it has neither a picture nor any items below it; add PIC".to_owned()),
+        (Some(_), Some(Usage::Float(_) | Usage::Address(_))) => {
+            return Err("this usage takes no picture; remove one of the two".to_owned());
+        }
+        (Some((text, _)), _) => Picture::parse(text)?,
+    };
+    let (width, is_justified, blanks_zero) = (picture.width(), entry.is_justified, entry.is_blank_when_zero);
+    let in_picture = |why| format!("its picture is invalid: {why}");
+    if picture.has_only("9SVP") {
+        let mut digits = picture.digits("9", 0).map_err(in_picture)?;
+        // A group's SIGN clause is for its signed items only.
+        digits.is_signed |= entry.sign.is_some();
+        let sign = sign.filter(|_| digits.is_signed).unwrap_or_default();
+        let characters = width + usize::from(sign.is_separate);
+        return match usage.unwrap_or(Usage::Display) {
+            Usage::Binary | Usage::Packed if entry.sign.is_some() => {
+                Err("a SIGN clause is for USAGE DISPLAY; remove it".to_owned())
+            }
+            Usage::Binary => Ok((Storage::Binary(digits), binary_length(width))),
+            Usage::Packed => Ok((Storage::Packed(digits), width / 2 + 1)),
+            Usage::Display => Ok((Storage::Zoned { digits, sign, blanks_zero, is_national: false }, characters)),
+            Usage::National => Ok((Storage::Zoned { digits, sign, blanks_zero, is_national: true }, 2 * characters)),
+            _ => Err("DISPLAY-1 is for PIC G or N; change the usage".to_owned()),
+        };
+    }
+    let is_wide = picture.count("NG") > 0;
+    match usage {
+        _ if is_wide && !picture.has_only("NB0/") && !picture.has_only("GB")
+            || picture.count("AX") > 0 && !picture.has_only("AX9B0/") =>
+        {
+            Err(in_picture("it mixes symbols that do not go together".to_owned()))
+        }
+        Some(Usage::Binary | Usage::Packed) => {
+            Err("this usage needs a numeric picture of S, 9, V and P; change one of the two".to_owned())
+        }
+        _ if picture.count("G") > 0 || usage == Some(Usage::DoubleByte) && is_wide => {
+            Ok((Storage::DoubleByte { is_justified }, 2 * width))
+        }
+        Some(Usage::National | Usage::DoubleByte) if picture.count("AX") > 0 => {
+            Err("this usage needs PIC N or G; change one of the two".to_owned())
+        }
+        _ if is_wide || usage == Some(Usage::National) => Ok((Storage::National { is_justified }, 2 * width)),
+        _ if entry.sign.is_some() => {
+            Err("a SIGN clause needs a numeric picture of S, 9, V and P; remove it".to_owned())
+        }
+        _ if picture.count("AX") > 0 => Ok((Storage::Text { is_justified }, width)),
+        _ => Ok(match picture.edit().map_err(in_picture)? {
+            Some((digits, edit)) => (Storage::Edited(digits, Box::new(edit.blanking_zero(blanks_zero))), width),
+            None => (Storage::Text { is_justified }, width),
+        }),
+    }
+}
+
+/// IBM COBOL stops at 18 digits. Beyond them, other tools use the fewest bytes that hold the digits and a sign.
+fn binary_length(digits: usize) -> usize {
+    match digits {
+        ..=4 => 2,
+        5..=9 => 4,
+        10..=18 => 8,
+        _ => (10u128.pow(digits as u32).ilog2() as usize + 2).div_ceil(8),
+    }
+}

@@ -1,0 +1,224 @@
+//! A layout compiled for one job: only the fields that it wants, and whatever else decides where they lie.
+
+mod build;
+mod reader;
+mod walk;
+
+pub(crate) use reader::{Reader, Sink};
+pub(crate) use walk::{Marks, Visitor};
+
+use super::codec::{Codec, Storage};
+use super::layout::Wanted;
+use super::{FloatFormat, OnError};
+use crate::codepage::CodePage;
+
+#[derive(Debug)]
+pub(crate) struct Plan {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) codec: Codec,
+    pub(crate) on_error: OnError,
+    /// The number of its leaves, which `Leaf::index` counts.
+    pub(crate) leaves: usize,
+    keys: Vec<Key>,
+    /// The length of the longest record.
+    pub(crate) longest: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub(crate) step: Step,
+    /// `None` for what only decides where other nodes lie, and for a table's element.
+    pub(crate) name: Option<Name>,
+    /// Its CSV cells: one for each occurrence of each leaf.
+    pub(crate) cells: usize,
+    /// Its place among the leaves, groups and tables that have cells, each group before its members.
+    pub(crate) index: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Name {
+    /// Distinct among the keys that one JSON object can have at once.
+    pub(crate) key: String,
+    /// That key as JSON writes it, with its colon.
+    pub(crate) json: Vec<u8>,
+    /// Distinct among all that share a group, whichever definitions they are in.
+    pub(crate) column: String,
+    field: usize,
+}
+
+#[derive(Debug)]
+pub(crate) enum Step {
+    Leaf(Leaf),
+    Group(Vec<Node>),
+    Table(Table),
+    /// One of several definitions, whose nodes belong to the group that holds the choice.
+    Choice(Choice),
+    /// The same, for all of them.
+    Overlay(Vec<Vec<Node>>),
+    /// Notes where the key of this number lies.
+    Mark(usize),
+    /// The record reaches at least this offset.
+    End(usize),
+}
+
+#[derive(Debug)]
+pub(crate) struct Leaf {
+    pub(crate) offset: usize,
+    pub(crate) length: usize,
+    pub(crate) storage: Storage,
+    pub(crate) index: usize,
+    /// What errors call it, and what CSV's header does.
+    pub(crate) name: String,
+    pub(crate) heading: String,
+    /// It is one of several readings of its bytes, so failing to decode is no fault.
+    is_tolerant: bool,
+    /// Another definition has packed or binary data in its bytes, and nothing says which applies.
+    pub(crate) may_be_binary: bool,
+    /// A table or a choice depends on it.
+    pub(crate) is_key: bool,
+    field: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Table {
+    pub(crate) name: String,
+    pub(crate) most: usize,
+    offset: usize,
+    stride: usize,
+    /// The key that counts its occurrences.
+    counter: Option<usize>,
+    /// What follows it moves up over its unused occurrences.
+    shrinks: bool,
+    has_varying_element: bool,
+    is_tolerant: bool,
+    /// At most one of these has cells.
+    pub(crate) element: Vec<Node>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Choice {
+    /// The first is the default.
+    pub(crate) arms: Vec<Vec<Node>>,
+    /// A key, its value, and the arm for it.
+    rules: Vec<(usize, Wanted, usize)>,
+    offset: usize,
+}
+
+/// A field that a table or a choice depends on.
+#[derive(Debug)]
+struct Key {
+    name: String,
+    offset: usize,
+    length: usize,
+    storage: Storage,
+}
+
+pub(crate) fn cells_of(nodes: &[Node]) -> usize {
+    nodes.iter().map(|node| node.cells).sum()
+}
+
+impl Plan {
+    /// For records without a copybook: each is one text, called `record`.
+    pub(crate) fn of_text(page: CodePage, on_error: OnError) -> Self {
+        let name = || "record".to_owned();
+        let storage = Storage::Text { is_justified: false };
+        let leaf = Leaf {
+            offset: 0,
+            length: usize::MAX,
+            storage,
+            index: 0,
+            name: name(),
+            heading: name(),
+            is_tolerant: false,
+            may_be_binary: false,
+            is_key: false,
+            field: 0,
+        };
+        let name = Name { key: name(), json: b"\"record\":".to_vec(), column: name(), field: 0 };
+        let nodes = vec![Node { step: Step::Leaf(leaf), name: Some(name), cells: 1, index: 0 }];
+        Self {
+            nodes,
+            codec: Codec::new(page, FloatFormat::Ibm, false),
+            on_error,
+            leaves: 1,
+            keys: Vec::new(),
+            longest: usize::MAX,
+        }
+    }
+
+    pub(crate) fn is_one_text(&self) -> bool {
+        self.longest == usize::MAX
+    }
+
+    pub(crate) fn cells(&self) -> usize {
+        cells_of(&self.nodes)
+    }
+
+    /// Each leaf, in order.
+    pub(crate) fn leaves(&self) -> Vec<&Leaf> {
+        fn gather<'p>(node: &'p Node, leaves: &mut Vec<&'p Leaf>) {
+            match &node.step {
+                Step::Leaf(leaf) => leaves.push(leaf),
+                _ => node.lists().iter().flatten().for_each(|inner| gather(inner, leaves)),
+            }
+        }
+        let mut leaves = Vec::new();
+        self.nodes.iter().for_each(|node| gather(node, &mut leaves));
+        leaves
+    }
+
+    /// CSV's header: each leaf's name, with its 1-based subscripts if it lies in tables.
+    pub(crate) fn headings(&self) -> crate::Result<Vec<String>> {
+        fn gather(node: &Node, subscripts: &mut Vec<String>, headings: &mut Vec<String>) {
+            match &node.step {
+                Step::Leaf(leaf) if subscripts.is_empty() => headings.push(leaf.heading.clone()),
+                Step::Leaf(leaf) => headings.push(format!("{}({})", leaf.heading, subscripts.join(","))),
+                Step::Table(table) if node.cells > 0 => {
+                    for subscript in 1..=table.most {
+                        subscripts.push(subscript.to_string());
+                        table.element.iter().for_each(|inner| gather(inner, subscripts, headings));
+                        subscripts.pop();
+                    }
+                }
+                _ => node.lists().iter().flatten().for_each(|inner| gather(inner, subscripts, headings)),
+            }
+        }
+        self.check_cells()?;
+        let mut headings = Vec::new();
+        self.nodes.iter().for_each(|node| gather(node, &mut Vec::new(), &mut headings));
+        Ok(headings)
+    }
+
+    fn check_cells(&self) -> crate::Result<()> {
+        let most = crate::limits::RECORD_VALUES;
+        match self.cells() {
+            cells if cells > most => Err(crate::Error::limit(format!(
+                "a record has {cells} values, past the limit of {most}; choose some with --select"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Node {
+    /// The lists of nodes within it.
+    pub(crate) fn lists(&self) -> &[Vec<Node>] {
+        match &self.step {
+            Step::Group(nodes) | Step::Table(Table { element: nodes, .. }) => std::slice::from_ref(nodes),
+            Step::Choice(Choice { arms, .. }) | Step::Overlay(arms) => arms,
+            _ => &[],
+        }
+    }
+}
+
+/// The nodes that give a group its values, whichever definitions they are in.
+pub(crate) fn members(nodes: &[Node]) -> Vec<&Node> {
+    let own = |node| match node {
+        &Node { cells: 0, .. } => Vec::new(),
+        Node { step: Step::Choice(_) | Step::Overlay(_), .. } => {
+            node.lists().iter().flat_map(|arm| members(arm)).collect()
+        }
+        node => vec![node],
+    };
+    nodes.iter().flat_map(own).collect()
+}

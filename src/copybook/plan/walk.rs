@@ -1,0 +1,249 @@
+//! Follows a plan through one record, working out where each field lies.
+
+use super::{Choice, Key, Leaf, Node, Plan, Step, Table, cells_of};
+use crate::copybook::layout::Wanted;
+use crate::error::{Error, Result, hex};
+
+/// A shift that puts every later field past the end of any record.
+const LOST: isize = isize::MAX / 4;
+
+/// What meets the nodes of a plan, in order.
+pub(crate) trait Visitor {
+    /// The record as it stands, from which counters and types are read.
+    fn record(&self) -> &[u8];
+    fn leaf(&mut self, node: &Node, leaf: &Leaf, at: usize) -> Result<()>;
+    /// A group or a table starts, and ends.
+    fn open(&mut self, _: &Node) {}
+    fn close(&mut self, _: &Node) {}
+    /// These nodes do not occur, this many times: a definition that is not chosen, or a table's unused occurrences.
+    fn skip(&mut self, _: &[Node], _times: usize, _table: Option<&Table>) -> Result<()> {
+        Ok(())
+    }
+    /// A table's counter is bad. Returning the error ends the walk; otherwise the table is null.
+    fn bad_counter(&mut self, _table: &Node, _is_tolerant: bool, error: Error) -> Result<()> {
+        Err(error)
+    }
+    /// The definition to take, if the visitor knows better than the rules.
+    fn choose(&mut self, _: &Choice) -> Option<usize> {
+        None
+    }
+}
+
+/// What a walk finds out. It is kept from one record to the next to save allocating.
+#[derive(Default)]
+pub(crate) struct Marks {
+    /// Where each key was last passed.
+    keys: Vec<Option<usize>>,
+    /// The record's length, by its layout.
+    pub(crate) end: usize,
+    /// Whether any rule held.
+    pub(crate) is_known_type: bool,
+    /// The definition taken at each choice.
+    pub(crate) arms: Vec<usize>,
+    text: Vec<u8>,
+}
+
+impl Plan {
+    #[inline]
+    pub(crate) fn walk(&self, visitor: &mut impl Visitor, marks: &mut Marks) -> Result<()> {
+        marks.keys.clear();
+        marks.keys.resize(self.keys.len(), None);
+        marks.arms.clear();
+        (marks.end, marks.is_known_type) = (0, false);
+        Walk { plan: self, visitor, marks }.nodes(&self.nodes, 0).map(drop)
+    }
+
+    /// Walks a record only for what the marks say of it.
+    pub(crate) fn follow(&self, data: &[u8], marks: &mut Marks) -> Result<()> {
+        struct Bytes<'a>(&'a [u8]);
+        impl Visitor for Bytes<'_> {
+            fn record(&self) -> &[u8] {
+                self.0
+            }
+            fn leaf(&mut self, _: &Node, _: &Leaf, _: usize) -> Result<()> {
+                Ok(())
+            }
+        }
+        self.walk(&mut Bytes(data), marks)
+    }
+
+    /// The length of the record at the start of `data`, which must be of a type that a rule knows if there are any.
+    pub(crate) fn measure(&self, data: &[u8], marks: &mut Marks) -> Result<usize> {
+        self.follow(data, marks)?;
+        match self.first_rule_key().filter(|_| !marks.is_known_type) {
+            Some(key) => {
+                let bytes = key.bytes_in(data, key.offset);
+                let why = format!(
+                    "no --when is for this type of record, '{}' ({}), so its length is unknown; add one",
+                    self.codec.page.escape(bytes),
+                    hex(bytes)
+                );
+                Err(Error::data(why).in_field(&key.name).at_offset(key.offset as u64))
+            }
+            None => Ok(marks.end),
+        }
+    }
+
+    fn first_rule_key(&self) -> Option<&Key> {
+        fn find(node: &Node) -> Option<usize> {
+            if let Step::Choice(choice) = &node.step {
+                Some(choice.rules[0].0)
+            } else {
+                node.lists().iter().flatten().find_map(find)
+            }
+        }
+        self.nodes.iter().find_map(find).map(|key| &self.keys[key])
+    }
+
+    /// Whether rules choose among records that are shorter than the longest.
+    pub(crate) fn has_shorter_types(&self) -> bool {
+        fn shortest(nodes: &[Node]) -> usize {
+            let own = |node: &Node| match &node.step {
+                Step::End(end) => *end,
+                Step::Choice(choice) => choice.arms.iter().map(|arm| shortest(arm)).min().unwrap_or(0),
+                _ => node.lists().first().map_or(0, |inner| shortest(inner)),
+            };
+            nodes.iter().map(own).max().unwrap_or(0)
+        }
+        self.first_rule_key().is_some() && shortest(&self.nodes) < self.longest
+    }
+}
+
+impl Key {
+    fn bytes_in<'r>(&self, record: &'r [u8], at: usize) -> &'r [u8] {
+        let rest = record.get(at..).unwrap_or_default();
+        &rest[..rest.len().min(self.length)]
+    }
+}
+
+/// Each step takes the `shift`, by which fields lie from their offsets in the copybook, and returns it for what follows.
+struct Walk<'a, V> {
+    plan: &'a Plan,
+    visitor: &'a mut V,
+    marks: &'a mut Marks,
+}
+
+impl<V: Visitor> Walk<'_, V> {
+    fn nodes(&mut self, nodes: &[Node], mut shift: isize) -> Result<isize> {
+        for node in nodes {
+            match &node.step {
+                Step::Leaf(leaf) => self.visitor.leaf(node, leaf, leaf.offset.saturating_add_signed(shift))?,
+                Step::Group(inner) => {
+                    self.visitor.open(node);
+                    shift = self.nodes(inner, shift)?;
+                    self.visitor.close(node);
+                }
+                Step::Table(table) => shift = self.table(node, table, shift)?,
+                Step::Choice(choice) => shift = self.choice(choice, shift)?,
+                Step::Overlay(arms) => {
+                    let after = self.nodes(&arms[0], shift)?;
+                    arms[1..].iter().try_for_each(|arm| self.nodes(arm, shift).map(drop))?;
+                    shift = after;
+                }
+                Step::Mark(key) => {
+                    self.marks.keys[*key] = Some(self.plan.keys[*key].offset.saturating_add_signed(shift))
+                }
+                Step::End(end) => self.marks.end = self.marks.end.max(end.saturating_add_signed(shift)),
+            }
+        }
+        Ok(shift)
+    }
+
+    /// Where a key lies for a step at `offset`: where it was passed, or if it is still to come, under the same shift.
+    fn place_of(&self, key: usize, offset: usize, shift: isize) -> usize {
+        let own = self.plan.keys[key].offset;
+        self.marks.keys[key].filter(|_| own < offset).unwrap_or(own.saturating_add_signed(shift))
+    }
+
+    fn count(&self, table: &Table, counter: usize, shift: isize) -> Result<usize> {
+        let (key, at, record) =
+            (&self.plan.keys[counter], self.place_of(counter, table.offset, shift), self.visitor.record());
+        let (bytes, start) = (key.bytes_in(record, at), table.offset.saturating_add_signed(shift));
+        let fault = |error: Error| error.in_field(&key.name).at_offset(at as u64);
+        let value = if bytes.len() < key.length {
+            None
+        } else {
+            self.plan.codec.read_decimal(&key.storage, bytes).map_err(fault)?
+        };
+        let (value, name, most) = (value.map_or(0, |value| value.unscaled), &table.name, table.most);
+        match usize::try_from(value).ok().filter(|&count| count <= most) {
+            // Occurrences that hold varying tables have no one length.
+            Some(count)
+                if count == 0
+                    || start + if table.has_varying_element { 0 } else { (count - 1) * table.stride }
+                        < record.len() =>
+            {
+                Ok(count)
+            }
+            Some(_) => Err(fault(Error::data(format!(
+                "{} says that {name} occurs {value} times, but the record ends first; check the copybook and --odo",
+                hex(bytes)
+            )))),
+            None => Err(fault(Error::data(format!(
+                "{} says that {name} occurs {value} times, but the most is {most}; check the copybook",
+                hex(bytes)
+            )))),
+        }
+    }
+
+    fn table(&mut self, node: &Node, table: &Table, shift: isize) -> Result<isize> {
+        let count = match table.counter.map_or(Ok(table.most), |counter| self.count(table, counter, shift)) {
+            Ok(count) => count,
+            Err(error) => {
+                self.visitor.bad_counter(node, table.is_tolerant, error)?;
+                return Ok(if table.shrinks && !table.is_tolerant { LOST } else { shift });
+            }
+        };
+        let (is_shown, mut inner) = (node.cells > 0, shift);
+        if is_shown {
+            self.visitor.open(node);
+        }
+        for _ in 0..count {
+            inner = self.nodes(&table.element, inner)?.min(LOST) + table.stride as isize;
+        }
+        if is_shown {
+            self.visitor.skip(&table.element, table.most - count, Some(table))?;
+            self.visitor.close(node);
+        }
+        Ok(if table.shrinks { inner - (table.most * table.stride) as isize } else { shift })
+    }
+
+    fn choice(&mut self, choice: &Choice, shift: isize) -> Result<isize> {
+        let chosen = self.visitor.choose(choice).unwrap_or_else(|| self.arm_by_rule(choice, shift));
+        self.marks.arms.push(chosen);
+        let mut after = shift;
+        for (arm, nodes) in choice.arms.iter().enumerate() {
+            match arm == chosen {
+                true => after = self.nodes(nodes, shift)?,
+                false if cells_of(nodes) > 0 => self.visitor.skip(nodes, 1, None)?,
+                false => {}
+            }
+        }
+        Ok(after)
+    }
+
+    /// A key that is no value at all has none of the rules' values: under another definition its bytes may be anything.
+    fn arm_by_rule(&mut self, choice: &Choice, shift: isize) -> usize {
+        for (key, wanted, arm) in &choice.rules {
+            let (at, key, codec) = (self.place_of(*key, choice.offset, shift), &self.plan.keys[*key], &self.plan.codec);
+            let bytes = key.bytes_in(self.visitor.record(), at);
+            self.marks.text.clear();
+            let holds = match wanted {
+                Wanted::Bytes(wanted) => bytes == wanted,
+                _ if bytes.len() < key.length && !key.storage.is_text() => false,
+                Wanted::Number(wanted) => {
+                    codec.read_decimal(&key.storage, bytes).is_ok_and(|value| value == Some(*wanted))
+                }
+                Wanted::Text(wanted) => {
+                    codec.read_as_text(&key.storage, bytes, &mut self.marks.text).is_ok()
+                        && self.marks.text == wanted.as_bytes()
+                }
+            };
+            if holds {
+                self.marks.is_known_type = true;
+                return *arm;
+            }
+        }
+        0
+    }
+}
