@@ -11,6 +11,8 @@ use crate::copybook::{Layout, Redefines};
 use crate::error::{Error, Result, hex};
 use crate::regex::Cache;
 
+const SUBSTITUTE: char = '\u{1A}';
+
 pub(super) fn plan(layout: &Layout, part: &Part, page: crate::CodePage) -> Result<Plan> {
     let plan = Plan::of_fields(&layout.clone().redefines(Redefines::First), page, part.field.as_slice())?;
     match &part.field {
@@ -36,10 +38,10 @@ impl<'a> FieldEditor<'a> {
         Self { plan, leaves: plan.leaves(), marks: Marks::default(), places: Vec::new(), edited: Vec::new() }
     }
 
-    /// Appends the edited record, if there is a match in it.
+    /// Appends the edited record, if there is a match in it. One that may grow can fill a field within which it ends.
     pub(super) fn edit(
         &mut self,
-        record: &[u8],
+        (record, may_grow): (&[u8], bool),
         (part, mut edit): (&Part, Edit<'_>),
         cache: &mut Cache,
         output: &mut Vec<u8>,
@@ -54,14 +56,19 @@ impl<'a> FieldEditor<'a> {
             if within.is_empty() || within != place && !matches!(leaf.storage, Storage::Text { .. }) {
                 continue;
             }
+            let whole = (place.start + leaf.length).min(columns.end) - within.start;
+            let most = if may_grow { whole } else { within.len() };
             self.edited.clear();
             let count = self
-                .edit_field(leaf, &record[within.clone()], (part, edit), cache)
+                .edit_field(leaf, (&record[within.clone()], most), (part, edit), cache)
                 .map_err(|error| error.in_field(&leaf.name).at_offset(within.start as u64))?;
             if count > 0 {
                 output.extend_from_slice(if output.len() == start { record } else { &[] });
-                output[start..][within].copy_from_slice(&self.edited);
+                output.splice(start + within.start..start + within.end, self.edited.iter().copied());
                 edit.limit -= count;
+            }
+            if edit.limit == 0 {
+                break;
             }
         }
         Ok(output.len() > start)
@@ -71,7 +78,7 @@ impl<'a> FieldEditor<'a> {
     fn edit_field(
         &mut self,
         leaf: &Leaf,
-        bytes: &[u8],
+        (bytes, most): (&[u8], usize),
         (part, edit): (&Part, Edit<'_>),
         cache: &mut Cache,
     ) -> Result<usize> {
@@ -79,7 +86,21 @@ impl<'a> FieldEditor<'a> {
         let Storage::Text { is_justified } = leaf.storage else {
             let mut text = Vec::new();
             codec.read_text(&leaf.storage, bytes, &mut text)?;
-            let text = page.encode(&into_string(text)?)?;
+            let text = into_string(text)?;
+            let text = match page.encode(&text) {
+                Ok(text) => text,
+                // National text may hold what the page lacks, which matters only if the field is to change.
+                Err(error) => {
+                    let encode = |character: char| page.encode(character.encode_utf8(&mut [0; 4]));
+                    let substitute = encode(SUBSTITUTE)?;
+                    let seen: Vec<u8> = text
+                        .chars()
+                        .flat_map(|character| encode(character).unwrap_or_else(|_| substitute.clone()))
+                        .collect();
+                    let count = edit.apply(&seen, 0..seen.len(), cache, &mut self.edited)?;
+                    return if count == 0 { Ok(0) } else { Err(error) };
+                }
+            };
             let count = edit.apply(&text, 0..text.len(), cache, &mut self.edited)?;
             let edited = page.decode(&std::mem::replace(&mut self.edited, bytes.to_vec()))?;
             return codec.write(&leaf.storage, &edited, &mut self.edited).map(|()| count);
@@ -102,7 +123,7 @@ impl<'a> FieldEditor<'a> {
             let wanted = (blanks + bytes.len()).saturating_sub(self.edited.len());
             self.edited.splice(..blanks, std::iter::repeat_n(page.blank(), wanted));
         }
-        fit(&mut self.edited, (0, 0), Room::exactly(bytes.len(), "the field"), false, page).map(|()| count)
+        fit(&mut self.edited, (0, 0), Room::between(bytes.len(), most, "the field"), false, page).map(|()| count)
     }
 }
 

@@ -143,7 +143,11 @@ pub(super) struct Room {
 
 impl Room {
     pub(super) fn exactly(length: usize, name: &'static str) -> Self {
-        Self { least: length, most: length, name }
+        Self::between(length, length, name)
+    }
+
+    pub(super) fn between(least: usize, most: usize, name: &'static str) -> Self {
+        Self { least, most, name }
     }
 }
 
@@ -176,14 +180,14 @@ impl Worker<'_> {
             (self.job, block.record(index), output.len());
         let (page, edit, cache) =
             (regex.code_page(), Edit { regex, replacement, limit: *limit }, &mut self.selector.cache);
+        let is_fixed = matches!(block.framing, Framing::Fixed(_));
         if let Some(fields) = &mut self.fields {
-            return fields.edit(record, (part, edit), cache, output);
+            return fields.edit((record, !is_fixed), (part, edit), cache, output);
         }
         let bounds = part.bounds(record, page);
         if edit.apply(record, part.window(record, bounds.clone(), page), cache, output)? == 0 {
             return Ok(false);
         }
-        let is_fixed = matches!(block.framing, Framing::Fixed(_));
         let room = match &part.columns {
             None if is_fixed => Room::exactly(bounds.len(), "the record"),
             None => return Ok(true),

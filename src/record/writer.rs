@@ -41,8 +41,16 @@ impl<W: Write> RecordWriter<W> {
     /// Writes a record. One that is too long even without its trailing blanks is an error, and so is a line that holds
     /// a line end.
     pub fn write(&mut self, record: &[u8]) -> Result<()> {
+        self.write_keeping(record, 0)
+    }
+
+    /// The same, for a record whose first `kept` bytes are data even where they look like blanks.
+    pub(crate) fn write_keeping(&mut self, record: &[u8], kept: usize) -> Result<()> {
         let (page, packer) = (self.packer.page, &mut self.packer);
         let record = packer.fitted(record, self.framing, 0)?;
+        if record.len() < kept {
+            return Err(too_long(kept, record.len()));
+        }
         match self.framing {
             Framing::Variable(variable) => packer.put(variable, record, (true, true)),
             Framing::Fixed(length) => {
@@ -73,6 +81,12 @@ impl<W> fmt::Debug for RecordWriter<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RecordWriter").field("framing", &self.framing).finish_non_exhaustive()
     }
+}
+
+fn too_long(needed: usize, room: usize) -> Error {
+    Error::data(format!(
+        "the record needs {needed} bytes, but has room for {room}; shorten it, or allow longer records"
+    ))
 }
 
 /// Refuses a record that would not be read back as the same line.
@@ -191,9 +205,7 @@ impl<W: Write> Packer<W> {
         }
         .max(original);
         match self.page.trimmed_len(record) {
-            needed if needed > longest => Err(Error::data(format!(
-                "the record needs {needed} bytes, but has room for {longest}; shorten it, or allow longer records"
-            ))),
+            needed if needed > longest => Err(too_long(needed, longest)),
             _ => Ok(&record[..record.len().min(longest)]),
         }
     }

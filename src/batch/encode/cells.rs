@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::copybook::codec::Storage;
 use crate::copybook::plan::{Choice, Leaf, Marks, Node, Plan, Step, Table, Visitor, cells_of};
 use crate::error::{Error, Result};
 use crate::record::Framing;
@@ -61,6 +62,8 @@ pub(super) struct Builder<'p> {
     /// The cells of the fields that choose a definition.
     keys: Vec<(usize, &'p Leaf)>,
     record: Vec<u8>,
+    /// The bytes written ahead for keys that no field has been written over since.
+    early: Vec<usize>,
     marks: Marks,
 }
 
@@ -81,22 +84,25 @@ impl<'p> Builder<'p> {
         }
         let (headings, mut keys) = (plan.headings()?, Vec::new());
         plan.nodes.iter().fold(0, |cell, node| (find_keys(node, cell, &mut keys), cell + node.cells).1);
-        Ok(Self { plan, headings, framing, keys, record: Vec::new(), marks: Marks::default() })
+        Ok(Self { plan, headings, framing, keys, record: Vec::new(), early: Vec::new(), marks: Marks::default() })
     }
 
-    pub(super) fn build(&mut self, cells: &Cells) -> Result<&[u8]> {
-        let Self { plan, headings, framing, keys, record, marks } = self;
+    /// The record, and where its last value that is not plain text ends: a blank's byte is no padding before that.
+    pub(super) fn build(&mut self, cells: &Cells) -> Result<(&[u8], usize)> {
+        let Self { plan, headings, framing, keys, record, early, marks } = self;
         record.clear();
         if plan.is_one_text() {
             let text = cells
                 .text(0)
                 .or((cells.cells[0] == Cell::Empty).then_some(""))
                 .ok_or_else(|| missing().in_field(&headings[0]))?;
-            return plan.codec.page.encode_into(text, record).map(|()| &record[..]);
+            return plan.codec.page.encode_into(text, record).map(|()| (&record[..], 0));
         }
         record.resize(plan.longest, plan.codec.page.blank());
         // A type may lie within or after what it chooses, so it is written first. The walk reports any fault in it.
+        early.clear();
         for &(cell, leaf) in &*keys {
+            early.extend(leaf.offset..leaf.offset + leaf.length);
             _ = cells
                 .text(cell)
                 .map(|text| plan.codec.write(&leaf.storage, text, &mut record[leaf.offset..][..leaf.length]));
@@ -107,11 +113,16 @@ impl<'p> Builder<'p> {
             cells,
             cell: 0,
             record,
+            early,
+            data_end: 0,
             cut: None,
             may_cut: !matches!(framing, Framing::Fixed(_) | Framing::Layout),
         };
         plan.walk(&mut filler, marks)?;
         let (length, arms) = (filler.cut.map_or(marks.end, |(at, _)| at), std::mem::take(&mut marks.arms));
+        let data_end = filler.data_end;
+        // A table of varying length may have moved a key, and left its first place to a FILLER.
+        early.iter().for_each(|&at| record[at] = plan.codec.page.blank());
         match framing {
             _ if arms.is_empty() => {}
             Framing::Layout => plan.measure(record, marks).map(drop).map_err(Error::without_offset)?,
@@ -122,7 +133,7 @@ impl<'p> Builder<'p> {
                 "the record's type does not choose the definition that has values; correct it, or the --when rules",
             ));
         }
-        Ok(&record[..length])
+        Ok((&record[..length], data_end))
     }
 }
 
@@ -137,6 +148,8 @@ struct Filler<'a> {
     /// The next one.
     cell: usize,
     record: &'a mut Vec<u8>,
+    early: &'a mut Vec<usize>,
+    data_end: usize,
     /// The place and the cell of the first field that is null but has no bytes for null. A variable record ends there.
     cut: Option<(usize, usize)>,
     may_cut: bool,
@@ -156,6 +169,10 @@ impl Visitor for Filler<'_> {
     fn leaf(&mut self, _: &Node, leaf: &Leaf, at: usize) -> Result<()> {
         let (cell, codec, bytes) = (self.cell, &self.plan.codec, &mut self.record[at..at + leaf.length]);
         self.cell += 1;
+        self.early.retain(|byte| !(at..at + leaf.length).contains(byte));
+        if self.cells.text(cell).is_some() && !matches!(leaf.storage, Storage::Text { .. }) {
+            self.data_end = self.data_end.max(at + leaf.length);
+        }
         match (self.cells.text(cell), self.cut) {
             (Some(_), Some((_, null))) => Err(self.cannot_be_null(null)),
             (Some(text), None) => codec.write(&leaf.storage, text, bytes),

@@ -7,7 +7,7 @@ mod jsonl;
 use std::io::Write;
 
 use super::{CsvStyle, FileType, Summary};
-use crate::copybook::plan::Plan;
+use crate::copybook::plan::{Marks, Plan};
 use crate::copybook::{OnError, Redefines};
 use crate::error::{Error, Result};
 use crate::record::{Format, Framing, RecordWriter};
@@ -98,7 +98,10 @@ impl Encode {
             if is_blank && !std::mem::replace(&mut has_warned, true) {
                 summary.warnings.push(format!("{}: line {line} has only empty cells, and is written as an empty record; remove it if it is no record", input.name()));
             }
-            builder.build(&cells).and_then(|record| writer.write(record)).map_err(|error| at_line(error, line))?;
+            builder
+                .build(&cells)
+                .and_then(|(record, data_end)| writer.write_keeping(record, data_end))
+                .map_err(|error| at_line(error, line))?;
             summary.read += 1;
         }
     }
@@ -125,6 +128,18 @@ fn at_line(error: Error, line: u64) -> Error {
     if error.io_kind().is_some() { error } else { error.at_line(line) }
 }
 
+/// Without descriptors, a record of any other length than its layout's would misplace all that follow it.
+fn fit_to_layout(record: &mut Vec<u8>, plan: &Plan, marks: &mut Marks) -> Result<()> {
+    let (page, needed) = (plan.codec.page, plan.codec.page.trimmed_len(record));
+    record.resize(plan.longest, page.blank());
+    let length = plan.measure(record, marks).map_err(Error::without_offset)?;
+    if needed > length {
+        return Err(Error::data(format!("the record needs {needed} bytes, but its layout has {length}; shorten it")));
+    }
+    record.truncate(length);
+    Ok(())
+}
+
 /// A record for each line; or for a stream, all of the text as it is.
 fn lines(
     input: &mut TextFile<'_>,
@@ -133,6 +148,9 @@ fn lines(
     summary: &mut Summary,
 ) -> Result<()> {
     let (is_stream, mut record) = (writer.framing() == Framing::Stream, Vec::new());
+    let layout = format.layout.as_ref().filter(|_| writer.framing() == Framing::Layout);
+    let plan = layout.map(|layout| Plan::of_fields(layout, format.page, &[])).transpose()?;
+    let mut marks = Marks::default();
     input.keeps_end_mark = is_stream;
     loop {
         let number = input.line_number() + 1;
@@ -141,6 +159,7 @@ fn lines(
         format
             .page
             .encode_into(line, &mut record)
+            .and_then(|()| plan.as_ref().map_or(Ok(()), |plan| fit_to_layout(&mut record, plan, &mut marks)))
             .and_then(|()| writer.write(&record))
             .map_err(|error| at_line(error, number))?;
         summary.read = if is_stream { 1 } else { number };
