@@ -5,6 +5,7 @@ mod common;
 mod actipro;
 mod chapel;
 mod codepages;
+mod copybooks;
 mod convert;
 mod double_byte;
 mod encode;

@@ -38,6 +38,8 @@ type Placed = (char, Place);
 pub(super) struct Tokens<'a> {
     lines: Peekable<Zip<Lines<'a>, RangeFrom<u64>>>,
     margins: Margins,
+    /// No entry starts left of column 8, so the lines are where a compiler would read them.
+    is_fixed_format: bool,
     /// The next line that is neither a comment nor blank, if it has been read.
     ahead: Option<Line>,
     ready: VecDeque<Token>,
@@ -52,7 +54,11 @@ struct Line {
 impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str, margins: Margins) -> Self {
         let last_place = Place { line: 1, column: 1 };
-        Self { lines: text.lines().zip(1..).peekable(), margins, ahead: None, ready: VecDeque::new(), last_place }
+        let is_fixed_format = !text.lines().any(|line| {
+            line.chars().take_while(|blank| blank.is_whitespace()).count() <= INDICATOR && starts_with_level(line)
+        });
+        let lines = text.lines().zip(1..).peekable();
+        Self { lines, margins, is_fixed_format, ahead: None, ready: VecDeque::new(), last_place }
     }
 
     pub(super) fn peek(&mut self) -> Result<Option<&Token>> {
@@ -82,7 +88,7 @@ impl<'a> Tokens<'a> {
         while self.ahead.is_none()
             && let Some((line, number)) = self.lines.next()
         {
-            self.ahead = self.margins.code_of(line, number)?;
+            self.ahead = self.margins.code_of(line, number, self.is_fixed_format)?;
         }
         Ok(self.ahead.take())
     }
@@ -120,7 +126,7 @@ impl<'a> Tokens<'a> {
 }
 
 impl Margins {
-    fn code_of(self, line: &str, number: u64) -> Result<Option<Line>> {
+    fn code_of(self, line: &str, number: u64, is_fixed_format: bool) -> Result<Option<Line>> {
         let mut code: Vec<Placed> = line
             .trim_end()
             .chars()
@@ -130,9 +136,19 @@ impl Margins {
         let text = |code: &[Placed]| code.iter().map(|placed| placed.0).collect::<String>();
         let margin = &code[..code.iter().take(INDICATOR).take_while(|placed| placed.0 != '\t').count()];
         let is_numbered = margin.len() == INDICATOR && margin.iter().all(|placed| placed.0.is_ascii_digit());
+        // An asterisk in the sequence area marks a change. Only one in column 7 makes a comment.
+        let is_marked = is_fixed_format
+            && margin.len() == INDICATOR
+            && text(margin).trim_start().starts_with('*')
+            && !text(margin).contains("*>")
+            && text(&code[INDICATOR..]).strip_prefix(' ').is_some_and(starts_with_level);
         // An entry that has been moved left must not be mistaken for a sequence number and lost.
-        let holds_entry = || matches!(text(margin).split_whitespace().collect::<Vec<_>>()[..], [level, _] if level.len() <= 2 && level.parse::<u8>().is_ok());
-        let margin = if is_numbered || self.has_sequence_area && !holds_entry() { margin.len() } else { 0 };
+        let holds_entry = || {
+            let after_level = line.trim_start().trim_start_matches(|digit: char| digit.is_ascii_digit());
+            starts_with_level(line) && after_level.trim_start().starts_with(|first: char| first.is_alphabetic())
+        };
+        let has_margin = is_numbered || is_marked || self.has_sequence_area && !holds_entry();
+        let margin = if has_margin { margin.len() } else { 0 };
         let Some(first) = (margin..code.len()).find(|&at| !code[at].0.is_whitespace()) else { return Ok(None) };
         let is_alone = code.get(first + 1).is_none_or(|next| next.0.is_whitespace());
         let is_continuation = code[first].0 == '-' && (first == INDICATOR || is_alone);
@@ -140,10 +156,7 @@ impl Margins {
             && matches!(code[first].0, 'D' | 'd')
             && is_alone
             && (margin > 0 || code.len() > first + 4 && code[first + 2].0 == ' ');
-        if matches!(code[first].0, '*' | '/')
-            || is_debugging
-            || self.has_sequence_area && line.trim_start().starts_with('*') && !is_alone_in_margin(&code, first)
-        {
+        if matches!(code[first].0, '*' | '/') || is_debugging || line.trim_start().starts_with('*') && !is_marked {
             return Ok(None);
         }
         let end = match self.right {
@@ -182,9 +195,7 @@ impl Margins {
     }
 }
 
-/// Whether an asterisk at the start of the line is only a mark in the sequence area, before an entry.
-fn is_alone_in_margin(code: &[Placed], first: usize) -> bool {
-    code.get(INDICATOR).is_some_and(|indicator| indicator.0 == ' ')
-        && code[first].0.is_ascii_digit()
-        && code[..INDICATOR].iter().all(|placed| placed.0 != ' ')
+fn starts_with_level(text: &str) -> bool {
+    let mut words = text.split_whitespace();
+    words.next().is_some_and(|level| level.len() <= 2 && level.parse::<u8>().is_ok()) && words.next().is_some()
 }
