@@ -1,7 +1,7 @@
 //! Matching. The engine knows no dialect.
 //!
-//! Three finders say where a match can start: a substring search for a plain literal, bit masks for haystacks as short
-//! as records, and a lazy DFA for the rest. The backtracker then settles the match and its groups.
+//! Finders say where a match can start: a substring search for a plain literal, a probe for a list of words, bit masks
+//! for haystacks as short as records, and a lazy DFA for the rest. The backtracker then settles the match and its groups.
 
 mod alphabet;
 mod automaton;
@@ -35,6 +35,7 @@ use backtrack::Backtracker;
 use bits::Goal;
 use ir::Ir;
 use outline::Outline;
+use probe::Probe;
 use trace::Tracer;
 
 /// The slot of a group that took no part.
@@ -69,6 +70,7 @@ pub(crate) struct Paths {
     bits: Option<Level>,
     literal: bool,
     automaton: bool,
+    first_path: bool,
     always_memo: bool,
 }
 
@@ -78,6 +80,7 @@ impl Default for Paths {
             bits: Some(Level::current()).filter(|level| level.has_vectors()),
             literal: true,
             automaton: true,
+            first_path: true,
             always_memo: false,
         }
     }
@@ -90,8 +93,8 @@ pub(crate) struct Engine {
     outline: Outline,
     program: backtrack::Program,
     literal: Option<memmem::Finder<'static>>,
-    bits: Option<BitPrograms>,
-    /// Built on first use, which for most patterns on most records is never.
+    /// Built on first use, which for a literal is rare, and for the automaton on most records is never.
+    bits: OnceLock<Option<BitPrograms>>,
     automaton: OnceLock<Option<Automaton>>,
     tracer: Option<Tracer>,
     groups: usize,
@@ -104,6 +107,10 @@ struct BitPrograms {
     level: Level,
     any: bits::Program,
     starts: bits::Program,
+    /// For a list of words, a faster way to the starts than a pass for each word.
+    words: Option<Probe>,
+    /// The slots of every match, from its start, if a marked start is sure to begin one.
+    sure_slots: Option<Vec<usize>>,
 }
 
 /// A search's working memory, for one engine.
@@ -141,17 +148,13 @@ impl Engine {
         let program = backtrack::Program::compile(&ir, tree.groups, tree.rules)?;
         let outline = outline::outline(&ir, &alphabet);
         if trace.is_some() {
-            paths = Paths { bits: None, literal: false, automaton: false, ..paths };
+            paths = Paths { bits: None, literal: false, automaton: false, first_path: false, ..paths };
         }
         let literal =
             ir.as_literal().filter(|literal| paths.literal && tree.groups == 0 && !literal.is_empty()).map(|literal| {
                 let ranker = Ranker(alphabet.usual_frequencies());
                 memmem::FinderBuilder::new().build_forward_with_ranker(ranker, &literal).into_owned()
             });
-        let bits = paths.bits.and_then(|level| {
-            let compile = |goal| bits::Program::compile(&outline, &alphabet, goal);
-            Some(BitPrograms { level, any: compile(Goal::Any)?, starts: compile(Goal::Starts)? })
-        });
         Ok(Self {
             tracer: trace.map(|sink| Tracer { sink, atoms, page: alphabet.page }),
             groups: tree.groups,
@@ -164,8 +167,21 @@ impl Engine {
             outline,
             program,
             literal,
-            bits,
+            bits: OnceLock::new(),
         })
+    }
+
+    #[inline]
+    fn bits(&self) -> Option<&BitPrograms> {
+        let build = || {
+            let compile = |goal| bits::Program::compile(&self.outline, &self.alphabet, goal);
+            let (level, any, starts) = (self.paths.bits?, compile(Goal::Any)?, compile(Goal::Starts)?);
+            let words = Probe::of_words(&self.outline.ir);
+            let is_sure = starts.is_exact && words.is_none() && !self.alphabet.is_utf8();
+            let sure_slots = self.program.fixed_slots().filter(|_| is_sure);
+            Some(BitPrograms { level, any, starts, words, sure_slots })
+        };
+        self.bits.get_or_init(build).as_ref()
     }
 
     fn automaton(&self) -> Option<&Automaton> {
@@ -191,11 +207,14 @@ impl Engine {
         if self.is_anchored && haystack.len() <= bits::LONGEST {
             return None;
         }
-        if let Some(BitPrograms { level, any, .. }) = &self.bits
-            && let Some(is_match) =
-                any.mark(*level, haystack, scratch.workspace.get_or_insert_default(), &mut scratch.markers)
-        {
-            return Some((is_match, any.is_exact));
+        if let Some(BitPrograms { level, any, words, .. }) = self.bits() {
+            if words.is_some() && haystack.len() <= bits::LONGEST {
+                return None;
+            }
+            let workspace = scratch.workspace.get_or_insert_default();
+            if let Some(is_match) = any.mark(*level, haystack, workspace, &mut scratch.markers) {
+                return Some((is_match, any.is_exact));
+            }
         }
         let automaton = self.automaton()?;
         let scan = automaton.scan(scratch.caches.get_or_insert_with(|| automaton.caches()), haystack, 0, true)?;
@@ -211,23 +230,29 @@ impl Engine {
     #[inline]
     pub(crate) fn find(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
         if query.anchor != Anchor::None || self.is_anchored && haystack.len() <= bits::LONGEST {
-            return self
-                .backtrack(haystack, query, &mut scratch.backtrack, |from| (from == query.from).then_some(from));
+            let state = &mut scratch.backtrack;
+            return Ok(query.anchor != Anchor::Both && self.try_first_path(haystack, query.from, state)
+                || self.backtrack(haystack, query, state, |from| (from == query.from).then_some(from))?);
         }
         if let Some(literal) = &self.literal {
             let start = literal.find(&haystack[query.from..]).map(|start| query.from + start);
             return Ok(start.map(|start| self.report(start..start + literal.needle().len(), scratch)).is_some());
         }
         let Scratch { has_starts, workspace, markers, backtrack, .. } = scratch;
-        if let Some(BitPrograms { level, starts, .. }) = &self.bits
-            && *has_starts.get_or_insert_with(|| {
-                starts.mark(*level, haystack, workspace.get_or_insert_default(), markers).is_some()
+        if let Some(BitPrograms { level, starts, words, sure_slots, .. }) = self.bits()
+            && *has_starts.get_or_insert_with(|| match words {
+                Some(words) => words.mark(*level, haystack, markers),
+                None => starts.mark(*level, haystack, workspace.get_or_insert_default(), markers).is_some(),
             })
         {
-            return match markers.next_from(query.from) {
-                Some(_) => self.backtrack(haystack, query, backtrack, |from| markers.next_from(from)),
-                None => Ok(false),
-            };
+            let Some(start) = markers.next_from(query.from) else { return Ok(false) };
+            if let Some(offsets) = sure_slots {
+                backtrack.slots.clear();
+                backtrack.slots.extend(offsets.iter().map(|offset| start + offset));
+                return Ok(true);
+            }
+            return Ok(self.try_first_path(haystack, start, backtrack)
+                || self.backtrack(haystack, query, backtrack, |from| markers.next_from(from))?);
         }
         self.find_by_automaton(haystack, query, scratch)
     }
@@ -241,6 +266,7 @@ impl Engine {
         Ok((is_match, is_match && state.farthest < haystack.len()))
     }
 
+    #[inline(never)]
     fn find_by_automaton(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
         let (mut earliest, mut exact_span) = (query.from, None);
         // A scan may read far past its match, and the next one would read that again. The backtracker's memo does not.
@@ -279,6 +305,11 @@ impl Engine {
     }
 
     #[inline]
+    fn try_first_path(&self, haystack: &[u8], start: usize, state: &mut backtrack::State) -> bool {
+        self.paths.first_path && self.program.try_first_path(&self.alphabet, haystack, start, state)
+    }
+
+    #[inline(never)]
     fn backtrack(
         &self,
         haystack: &[u8],

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::bits::first_bit_from;
+use super::bits::{Markers, first_bit_from};
 use super::ir::Ir;
 use crate::byte_set::ByteSet;
 use crate::simd::{BucketTables, Kernels, Level, Task};
@@ -14,6 +14,8 @@ use crate::simd::{BucketTables, Kernels, Level, Task};
 const TESTS: usize = 4;
 /// The most of a stretch that is considered.
 const WIDEST: usize = 64;
+/// With more, so many share each bit that most hits are false.
+const MOST_WORDS: usize = 32;
 
 /// A byte of each set, in a row.
 type Stretch = Vec<ByteSet>;
@@ -38,6 +40,25 @@ impl Probe {
             // Alternatives share the offsets, so each gives its rarest bytes in a row.
             several => several.iter_mut().for_each(|stretch| *stretch = odds.rarest_run(stretch).to_vec()),
         }
+        Some(Self::of_stretches(stretches, offsets))
+    }
+
+    /// A probe whose hits are where a match may start, if the pattern begins with a short list of words.
+    pub(super) fn of_words(outline: &Ir) -> Option<Self> {
+        fn reading(ir: &Ir) -> impl Iterator<Item = &Ir> {
+            ir.items().iter().skip_while(|item| matches!(item, Ir::Assert(_)))
+        }
+        let Ir::Alternate(branches) = reading(outline).next()? else { return None };
+        let word = |branch| {
+            let letter =
+                |item: &Ir| if let Ir::Bytes(set) = item { Some(*set).filter(|set| set.len() <= 2) } else { None };
+            Some(reading(branch).map_while(letter).take(TESTS).collect::<Stretch>()).filter(|word| word.len() > 1)
+        };
+        let words = branches.iter().map(word).collect::<Option<Vec<_>>>().filter(|words| words.len() <= MOST_WORDS)?;
+        Some(Self::of_stretches(words, std::array::from_fn(|offset| offset)))
+    }
+
+    fn of_stretches(mut stretches: Vec<Stretch>, offsets: [usize; TESTS]) -> Self {
         // Alternatives that begin alike share a bit with the least loss.
         stretches.sort_by_key(|stretch| stretch.iter().map(|set| set.iter().next()).collect::<Vec<_>>());
         let tables = offsets.map(|offset| {
@@ -47,7 +68,13 @@ impl Probe {
             }
             BucketTables::new(buckets)
         });
-        Some(Self { offsets, tables })
+        Self { offsets, tables }
+    }
+
+    /// Marks the hits in one haystack. Returns false if it is too long.
+    #[inline]
+    pub(super) fn mark(&self, level: Level, haystack: &[u8], markers: &mut Markers) -> bool {
+        markers.words_for(haystack.len()).map(|words| level.run(Mark { probe: self, haystack, words })).is_some()
     }
 
     /// Sets a bit for each position of `data`, from `start` on, at which the tests pass, and perhaps for others.
@@ -104,6 +131,29 @@ impl Task for Scan<'_> {
             whole[index] = kernels.share_a_bucket([&a[index], &b[index], &c[index], &d[index]], &tables);
         }
         tail.fill(u64::MAX);
+    }
+}
+
+struct Mark<'a> {
+    probe: &'a Probe,
+    haystack: &'a [u8],
+    words: &'a mut [u64],
+}
+
+impl Task for Mark<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) {
+        let Self { probe, haystack, words } = self;
+        for (index, word) in words.iter_mut().enumerate() {
+            let (rest, mut lanes) = (&haystack[64 * index..], [[0; 64]; TESTS]);
+            for (offset, lane) in lanes.iter_mut().enumerate() {
+                let bytes = rest.get(offset..).unwrap_or_default();
+                kernels.load(&bytes[..bytes.len().min(64)], lane);
+            }
+            *word = kernels.share_a_bucket(lanes.each_ref(), &probe.tables) & u64::MAX >> (64 - rest.len().min(64));
+        }
     }
 }
 

@@ -56,7 +56,7 @@ impl<'e> Sieve<'e> {
         };
         let tuned = self.tuned.get_or_insert_with(|| {
             let frequencies = frequencies(data, windows);
-            let mut program = engine.bits.as_ref().map(|programs| programs.any.clone());
+            let mut program = engine.bits().map(|programs| programs.any.clone());
             program.iter_mut().for_each(|program| program.rank(&frequencies));
             Tuned { probe: Probe::new(&engine.outline.ir, &frequencies), program }
         });

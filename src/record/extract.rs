@@ -143,7 +143,7 @@ impl Source<'_> {
     pub(super) fn read(&mut self, index: u64, size: usize, block: &mut Block) {
         match self {
             Self::File(region) => region.read(index, size, block),
-            Self::Stream(reader) => fill(block, size, |room, _| reader.read(room)),
+            Self::Stream(reader) => fill(block, size, 0, |room, _| reader.read(room)),
         }
     }
 }
@@ -151,7 +151,7 @@ impl Source<'_> {
 impl Region {
     pub(super) fn read(&self, index: u64, size: usize, block: &mut Block) {
         let start = self.bytes.start + index * size as u64;
-        fill(block, size, |room, filled| {
+        fill(block, size, start, |room, filled| {
             let offset = start + filled as u64;
             let wanted = self.bytes.end.saturating_sub(offset).min(room.len() as u64) as usize;
             match self.file.read_at(&mut room[..wanted], offset)? {
@@ -165,17 +165,21 @@ impl Region {
 }
 
 /// Chunks are always filled, so that nothing depends on how a pipe happens to deliver the data.
-fn fill(block: &mut Block, size: usize, mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>) {
-    if block.buffer.len() < HEADROOM + size {
+fn fill(block: &mut Block, size: usize, offset: u64, mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>) {
+    const PAGE: usize = 4096;
+    if block.buffer.len() < HEADROOM + PAGE + size {
         match block.buffer.is_empty() {
             // Fresh zeroed pages cost nothing until they are used, which matters for a small file.
-            true => block.buffer = vec![0; HEADROOM + size],
-            false => block.buffer.resize(HEADROOM + size, 0),
+            true => block.buffer = vec![0; HEADROOM + PAGE + size],
+            false => block.buffer.resize(HEADROOM + PAGE + size, 0),
         }
     }
-    (block.raw, block.fault, block.is_last) = (HEADROOM..HEADROOM, None, false);
+    // AMD processors copy far more slowly to a place a few bytes further into its page than the source is, and that is
+    // just where the allocator puts a large buffer.
+    let start = HEADROOM + (offset as usize % PAGE + PAGE / 2).wrapping_sub(block.buffer.as_ptr().addr()) % PAGE;
+    (block.raw, block.fault, block.is_last) = (start..start, None, false);
     while block.raw.len() < size && !block.is_last {
-        match read(&mut block.buffer[block.raw.end..HEADROOM + size], block.raw.len()) {
+        match read(&mut block.buffer[block.raw.end..start + size], block.raw.len()) {
             Ok(count) => (block.raw.end, block.is_last) = (block.raw.end + count, count == 0),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
             Err(cause) => (block.fault, block.is_last) = (Some(read_error(&cause)), true),

@@ -68,7 +68,7 @@ impl fmt::Display for Recfm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Bdw {
-    /// The start of the data decides when reading. None are written.
+    /// The start of the data decides when reading. They are written only if a block size is given.
     #[default]
     Auto,
     /// They do.

@@ -6,7 +6,7 @@ use std::io::Write;
 use super::block::{Block, Segment};
 use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR, IS_CONTINUATION};
 use super::format::{LARGEST_BLOCK, NO_FRAMING};
-use super::{CHUNK, Format, Framing, Recfm, Variable};
+use super::{Bdw, CHUNK, Format, Framing, Rdw, Recfm, Variable};
 use crate::codepage::CodePage;
 use crate::error::{Error, Result, hex};
 use crate::limits;
@@ -29,7 +29,10 @@ pub struct RecordWriter<W> {
 impl<W: Write> RecordWriter<W> {
     /// A writer that does its own buffering. [`finish`](Self::finish) must end it.
     pub fn new(output: W, format: &Format) -> Result<Self> {
-        let framing = format.framing()?.ok_or_else(|| Error::argument(NO_FRAMING))?;
+        let mut framing = format.framing()?.ok_or_else(|| Error::argument(NO_FRAMING))?;
+        if let Framing::Variable(variable) = &mut framing {
+            variable.has_blocks |= format.blksize.is_some() && format.bdw == Bdw::Auto && variable.rdw == Rdw::Ibm;
+        }
         if format.skip_bytes > 0 {
             return Err(Error::argument("there is no file header to write; leave out --skip-bytes"));
         }

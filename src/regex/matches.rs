@@ -84,12 +84,15 @@ impl fmt::Debug for Match<'_> {
     }
 }
 
+/// The start and end of each group; `UNSET` for one that took no part.
+pub(super) type Spans = SmallVec<[[usize; 2]; 4]>;
+
 /// A match and its groups. Group 0 is the whole match.
 #[derive(Clone)]
 pub struct Captures<'h> {
     page: CodePage,
     haystack: &'h [u8],
-    spans: SmallVec<[[usize; 2]; 6]>,
+    spans: Spans,
     /// Under release 7.8, every capture of each group.
     history: Option<Box<[Vec<Range<usize>>]>>,
 }
@@ -99,10 +102,9 @@ impl<'h> Captures<'h> {
     pub(super) fn new(
         page: CodePage,
         haystack: &'h [u8],
-        spans: impl Iterator<Item = Option<Range<usize>>>,
+        spans: Spans,
         history: Option<Box<[Vec<Range<usize>>]>>,
     ) -> Self {
-        let spans = spans.map(|span| span.map_or([UNSET; 2], |span| [span.start, span.end])).collect();
         Self { page, haystack, spans, history }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::matches::Spans;
 use super::{Captures, Match, Regex};
 use crate::codepage::{Form, SearchText, first_char};
 use crate::engine::{Anchor, Query, Scratch, UNSET};
@@ -77,7 +78,7 @@ impl<'r, 'h> Search<'r, 'h> {
     }
 
     /// Finds the next match.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn advance(&mut self, cache: &mut Cache) -> Result<Option<Range<usize>>> {
         let Some(query) = self.next.take() else { return Ok(None) };
         let text = if self.is_decoded { cache.decoded.utf8() } else { &self.record[self.window.clone()] };
@@ -172,9 +173,16 @@ impl<'r, 'h> Search<'r, 'h> {
         Match::new(self.regex.code_page(), self.record, span)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn captures(&self, cache: &Cache) -> Captures<'h> {
-        let spans = (0..=self.regex.group_count()).map(|group| self.group(group, cache));
+        let (slots, count) = (cache.scratch.slots().as_chunks().0, self.regex.group_count() + 1);
+        let spans = if count <= 4 && !self.is_decoded && self.window.start == 0 {
+            // A copy of fixed length needs no call.
+            Spans::from_buf_and_len(std::array::from_fn(|group| slots[group.min(count - 1)]), count)
+        } else {
+            let span = |group| self.group(group, cache).map_or([UNSET; 2], |span| [span.start, span.end]);
+            (0..count).map(span).collect()
+        };
         let history = self.joins_captures().then(|| {
             let in_record =
                 |spans: Vec<Range<usize>>| spans.into_iter().map(|span| self.in_record(span, cache)).collect();

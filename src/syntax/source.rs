@@ -9,15 +9,6 @@ pub enum Source<'a> {
     Bytes(&'a [u8]),
 }
 
-impl<'a> Source<'a> {
-    pub(crate) fn as_bytes(self) -> &'a [u8] {
-        match self {
-            Self::Text(text) => text.as_bytes(),
-            Self::Bytes(bytes) => bytes,
-        }
-    }
-}
-
 /// What can be passed as a pattern or replacement: any string, or any bytes.
 pub trait AsSource {
     /// The text or the bytes.

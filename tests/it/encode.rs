@@ -180,3 +180,11 @@ fn encoding_and_converting_gives_the_values_back(
     }
     assert!(run("encode --from csv", &run("convert --to csv", &records).bytes()).bytes() == records);
 }
+
+#[test]
+fn a_block_size_asks_for_blocks() {
+    let format = ebrex::record::Format::new("037".parse().unwrap()).recfm("VB".parse().unwrap()).blksize(100);
+    let mut writer = ebrex::record::RecordWriter::new(Vec::new(), &format).unwrap();
+    writer.write(&[0xC1]).unwrap();
+    assert_eq!(writer.finish().unwrap(), [0, 9, 0, 0, 0, 5, 0, 0, 0xC1]);
+}

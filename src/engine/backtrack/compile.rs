@@ -31,6 +31,8 @@ impl Program {
             looks_behind: ir.any(&|ir| matches!(ir, Ir::Look { behind: true, .. })),
             captures_in_look: ir.any(&|ir| matches!(ir, Ir::Look { body, .. } if body.any(&has_capture))),
             needs_memo: rules.empty_loops == EmptyLoops::Prune && ir.has_empty_loop(),
+            has_first_path: false,
+            may_skip_groups: false,
         };
         let mut compiler = Compiler { program, known_classes: HashMap::new(), loops: 0, is_behind: false, work: 0 };
         if compiler.program.needs_memo {
@@ -39,8 +41,14 @@ impl Program {
             compiler.emit(ir)?;
             compiler.push(Op::Match);
         }
-        compiler.program.find_guards();
-        Ok(compiler.program)
+        let mut program = compiler.program;
+        program.find_guards();
+        program.has_first_path = program.suits_first_path();
+        // A group that is repeated no times has no instructions at all.
+        let saves = program.ops.iter().filter_map(|op| if let Op::Save(slot) = op { Some(*slot) } else { None });
+        program.may_skip_groups =
+            !saves.eq(2..group_slots as u32) || program.ops.iter().any(|op| matches!(op, Op::Split { .. }));
+        Ok(program)
     }
 }
 

@@ -4,6 +4,7 @@
 //! again with one, and is linear from then on. Back references make a memo unsound, so they get a step budget instead.
 
 mod compile;
+mod first_path;
 mod lists;
 mod machine;
 mod memo;
@@ -32,6 +33,8 @@ pub(super) struct State {
     memo: Memo,
     has_memo: bool,
     steps: u64,
+    /// What the first path may still read.
+    allowance: usize,
     /// The step count at which the limits are next checked.
     checkpoint: u64,
     /// Where the first search in this haystack began.
@@ -45,7 +48,7 @@ impl State {
     #[inline]
     pub(super) fn begin(&mut self, origin: usize) {
         (self.has_memo, self.steps, self.checkpoint, self.origin) = (false, 0, machine::FREE_STEPS, origin);
-        self.farthest = origin;
+        (self.farthest, self.allowance) = (origin, first_path::ALLOWANCE);
     }
 
     /// Every capture that a group made on the way to the last match, from the values that its slots have held.

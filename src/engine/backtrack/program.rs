@@ -28,6 +28,9 @@ pub(in crate::engine) struct Program {
     pub(super) captures_in_look: bool,
     /// Only the memo ends this program's empty loops.
     pub(super) needs_memo: bool,
+    pub(super) has_first_path: bool,
+    /// A match may leave a group unset.
+    pub(super) may_skip_groups: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -141,14 +144,32 @@ impl Class {
         decode().filter(|&character| syntax::contains(chars, character)).map(char::len_utf8)
     }
 
+    /// Four bytes are tested between branches, since where a run ends cannot be predicted.
+    #[inline(always)]
+    fn leading_members(&self, bytes: &[u8]) -> usize {
+        let is_member = |byte: u8| self.single_bytes[usize::from(byte)];
+        let (fours, rest) = bytes.as_chunks::<4>();
+        for (index, four) in fours.iter().enumerate() {
+            let members = u32::from_le_bytes(four.map(|byte| is_member(byte).into()));
+            if members != 0x0101_0101 {
+                return 4 * index + (members ^ 0x0101_0101).trailing_zeros() as usize / 8;
+            }
+        }
+        4 * fours.len() + rest.iter().take_while(|&&byte| is_member(byte)).count()
+    }
+
     /// Passes over at most `most` members. Returns the position after them, and their number.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip(&self, haystack: &[u8], from: usize, most: usize) -> (usize, usize) {
         if self.chars.is_none() {
             let within = &haystack[from..][..most.min(haystack.len() - from)];
-            let count = within.iter().position(|&byte| !self.single_bytes[usize::from(byte)]).unwrap_or(within.len());
+            let count = self.leading_members(within);
             return (from + count, count);
         }
+        self.skip_wide(haystack, from, most)
+    }
+
+    fn skip_wide(&self, haystack: &[u8], from: usize, most: usize) -> (usize, usize) {
         let (mut at, mut count) = (from, 0);
         while let Some(next) = self.step(haystack, at).filter(|_| count < most) {
             (at, count) = (next, count + 1);

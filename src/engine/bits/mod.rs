@@ -33,6 +33,14 @@ impl Default for Markers {
 }
 
 impl Markers {
+    /// The words for a haystack of this length, all of which are to be set.
+    #[inline]
+    pub(super) fn words_for(&mut self, length: usize) -> Option<&mut [u64]> {
+        let words = self.words.get_mut(..length.div_ceil(64))?;
+        self.used = words.len();
+        Some(words)
+    }
+
     #[inline]
     pub(super) fn next_from(&self, from: usize) -> Option<usize> {
         first_bit_from(&self.words[..self.used], from)

@@ -12,7 +12,6 @@ pub type Dice<'a> = &'a mut dyn FnMut(usize) -> usize;
 
 #[derive(Debug)]
 pub struct Case {
-    pub dialect: &'static str,
     pub options: String,
     pub pattern: String,
     expr: Expr,
@@ -53,7 +52,7 @@ impl Case {
         let mut writer = Writer { dialect, posix, shortest, dice, pattern, groups: 0, closed: Vec::new() };
         let expr = writer.alternation(3);
         let options = letters.iter().filter(|letter| letter.0).map(|letter| letter.1).collect();
-        Self { dialect, options, pattern: writer.pattern, expr, groups: writer.groups, rules }
+        Self { options, pattern: writer.pattern, expr, groups: writer.groups, rules }
     }
 
     /// Every match, or `None` if the reference matcher gave up.

@@ -14,8 +14,9 @@ use reference::Groups;
 
 /// The backtracker alone, with and without its memo; the automaton; and bit masks in each instruction set.
 fn every_path() -> Vec<Paths> {
-    let bare = Paths { bits: None, literal: false, automaton: false, always_memo: false };
-    let with_bits = Level::available().into_iter().map(|level| Paths { bits: Some(level), automaton: true, ..bare });
+    let bare = Paths { bits: None, literal: false, automaton: false, first_path: false, always_memo: false };
+    let fast = Paths { automaton: true, first_path: true, ..bare };
+    let with_bits = Level::available().into_iter().map(|level| Paths { bits: Some(level), ..fast });
     let others = [bare, Paths { always_memo: true, ..bare }, Paths { automaton: true, ..bare }, Paths::default()];
     others.into_iter().chain(with_bits).collect()
 }
@@ -98,4 +99,25 @@ fn check_random_cases(dialect: &'static str, page: CodePage) {
         }
     }
     assert!(checked > 6 * cases && matched > 2 * cases && matched < checked - cases, "{matched} of {checked} matched");
+}
+
+#[rstest]
+fn lists_of_words_are_found_by_every_path(#[values("037", "utf-8")] page: CodePage) {
+    let mut random = fastrand::Rng::with_seed(1);
+    for case in 0..300 {
+        let mut text = |letters: &str, lengths| -> String {
+            (0..random.usize(lengths)).map(|_| random.choice(letters.chars().collect::<Vec<_>>()).unwrap()).collect()
+        };
+        let words: Vec<String> = (0..2 + case % 12).map(|_| text("abcé", 2..6)).collect();
+        let pattern = format!("{}({})", ["", r"\b", "x?"][case % 3], words.join("|"));
+        let haystack = page.encode(&text("aabbcéA ", 0..200)).unwrap();
+        let find = |paths| {
+            let builder = RegexBuilder::new(page).options(["", "I"][case % 2].parse().unwrap());
+            let regex = RegexBuilder { paths, ..builder }.build(&pattern).unwrap();
+            let spans: Vec<_> = regex.find_iter(&haystack).map(|found| found.unwrap().range()).collect();
+            (spans, regex.is_match(&haystack).unwrap())
+        };
+        let results: Vec<_> = every_path().into_iter().map(find).collect();
+        assert!(results.iter().all(|result| *result == results[0]), "{pattern} on {haystack:?}");
+    }
 }
