@@ -26,6 +26,8 @@ OPTIONS = {
     "cobrix-test6-all-types": ["--float", "ieee", "--lenient"],
     "jrecord-fcustdat-rdw-odo": ["--redefines", "all"],
 }
+# These show bytes as text under a definition that does not apply. Upstream's default table blanks what is not ASCII.
+SHOW_EVERY_VIEW = ("cobrix-test1-odo-fixed", "cobrix-test14-rdw-le-incl", "cobrix-test5b-rdw-be-excl")
 TAXPAYER_NUMBER = ("STATIC_DETAILS", "TAXPAYER", "TAXPAYER_NUM")
 GENERATED = re.compile(r"File_Id|Record_Id|Record_Byte_Length|Seg_Id\d")
 
@@ -79,7 +81,7 @@ def test_values_are_those_of_cobrix(name):
             if row.get("STATIC-DETAILS"):
                 row["STATIC-DETAILS"] = every["STATIC-DETAILS"]
     for ours, theirs in zip(found[: len(expected)], expected, strict=True):
-        ours = trimmed(ours, common_table)
+        ours = trimmed(ours, common_table if name in SHOW_EVERY_VIEW else str)
         # Cobrix reads PIC 9(8) COMP into a signed 32-bit integer, so it cannot decode a larger value.
         if ours.get(TAXPAYER_NUMBER, 0) >= 2**31:
             del ours[TAXPAYER_NUMBER]

@@ -84,7 +84,10 @@ impl CsvStyle {
         match output.len() - start {
             0 => {}
             // A row of one empty cell would look like a blank line.
-            1 => output.splice(start.., *b"\"\"").for_each(drop),
+            1 => {
+                output[start] = b'"';
+                output.push(b'"');
+            }
             _ => _ = output.pop(),
         }
         output.extend_from_slice(b"\r\n");

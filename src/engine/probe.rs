@@ -99,6 +99,9 @@ impl Hits {
         // A stretch without hits, which ends at one. It usually covers the next windows too.
         let mut clear = 0..0;
         for (index, window) in windows.iter().enumerate() {
+            if window.end <= clear.end && window.start >= clear.start {
+                continue;
+            }
             if !clear.contains(&window.start) {
                 clear = window.start
                     ..first_bit_from(&self.words, window.start - self.base).map_or(usize::MAX, |hit| self.base + hit);

@@ -8,6 +8,8 @@ use super::{Engine, Scratch, bits};
 
 /// After a block that the probe hardly thinned, this many go without it.
 const REST: u32 = 15;
+/// The windows from which the length of them all is judged.
+const SAMPLE: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Candidate {
@@ -63,10 +65,10 @@ impl<'e> Sieve<'e> {
         self.survivors.clear();
         self.resting = self.resting.saturating_sub(1);
         // The probe reads the whole block, which does not pay when the windows are a small part of it.
-        let measure = |(start, total): (usize, usize), window: &Range<usize>| {
-            (start.min(window.start), total + window.len().min(self.reach) + 32)
-        };
-        let (start, total) = windows.iter().fold((data.len(), 0), measure);
+        let sample = &windows[..windows.len().min(SAMPLE)];
+        let sampled: usize = sample.iter().map(|window| window.len().min(self.reach) + 32).sum();
+        let start = windows.iter().map(|window| window.start).min().unwrap_or(0);
+        let total = sampled * windows.len() / sample.len().max(1);
         match tuned.probe.as_ref().filter(|_| self.resting == 0 && total * 4 > data.len() - start) {
             Some(probe) => {
                 probe.scan(level, data, start, &mut self.hits);

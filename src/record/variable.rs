@@ -27,12 +27,14 @@ impl Variable {
         let end = block.raw.end;
         if !self.has_blocks && !self.is_spanned {
             // The commonest case needs no segments. Whatever stops this loop, the general one below explains.
-            while let Some((length, 0)) = block.buffer[start..end].first_chunk().and_then(|&rdw| self.rdw.read(rdw))
-                && start + DESCRIPTOR + length <= end
-            {
-                block.records.push(start + DESCRIPTOR..start + DESCRIPTOR + length);
-                start += DESCRIPTOR + length;
-            }
+            let data = &block.buffer[..end];
+            block.records.extend(std::iter::from_fn(|| {
+                let (length, 0) = self.rdw.read(*data[start..].first_chunk()?)? else { return None };
+                let record =
+                    Some(start + DESCRIPTOR..start + DESCRIPTOR + length).filter(|record| record.end <= end)?;
+                start = record.end;
+                Some(record)
+            }));
         }
         while start < end || position.block_left > 0 {
             let (first_segment, mut next) = (block.segments.len(), *position);

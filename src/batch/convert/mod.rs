@@ -184,7 +184,10 @@ impl Convert {
                 |rows| emit(&mut header, rows),
             );
         }
-        let job = self.prepare_fields(&format)?;
+        let mut job = self.prepare_fields(&format)?;
+        if self.to == FileType::Csv {
+            job.plan.flatten();
+        }
         let (plan, part) = (&job.plan, job.text_part.as_ref());
         match self.to {
             FileType::Csv => {

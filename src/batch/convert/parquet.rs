@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::arrow::{ArrowSchemaConverter, ArrowWriter};
 use parquet::basic::Compression;
 use parquet::errors::ParquetError;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
@@ -14,6 +14,7 @@ use super::columns::{self, Columns};
 use super::driver::{Driver, Notes, RowWriter};
 use super::records::Decoded;
 use crate::batch::Summary;
+use crate::copybook::plan::Leaf;
 use crate::error::{Error, Result};
 use crate::record::{Block, Extract, Flow, Schedule};
 
@@ -24,6 +25,8 @@ const MOST_THREADS: usize = 5;
 const BATCH: usize = 512 << 10;
 /// Each column's dictionary and open page take memory, so a wide record gets smaller ones.
 const PAGE_MEMORY: usize = 8 << 20;
+/// A longer text is seldom a key that a query filters on, and its least and greatest values are dear to find.
+const LONGEST_KEY: usize = 20;
 
 pub(super) fn write(
     job: &Prepared,
@@ -31,14 +34,21 @@ pub(super) fn write(
     extract: Extract<'_>,
     output: impl Write + Send,
 ) -> Result<Summary> {
-    let (schema, page_size) = (columns::schema(&job.plan), (PAGE_MEMORY / job.plan.leaves).clamp(1 << 10, 256 << 10));
+    let (schema, page_size) = (columns::schema(&job.plan), (PAGE_MEMORY / job.plan.leaves).clamp(1 << 10, 128 << 10));
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::Chunk)
         .set_offset_index_disabled(true)
         .set_dictionary_enabled(job.plan.leaves <= 256)
         .set_dictionary_page_size_limit(page_size)
-        .set_data_page_size_limit(page_size)
+        .set_data_page_size_limit(page_size);
+    let columns = ArrowSchemaConverter::new().convert(&schema).map_err(failure)?;
+    let is_long_text = |leaf: &Leaf| leaf.storage.is_text() && leaf.length > LONGEST_KEY;
+    let long_texts = columns.columns().iter().zip(job.plan.leaves()).filter(|(_, leaf)| is_long_text(leaf));
+    let properties = long_texts
+        .fold(properties, |properties, (column, _)| {
+            properties.set_column_statistics_enabled(column.path().clone(), EnabledStatistics::None)
+        })
         .build();
     let writer = ArrowWriter::try_new(output, Arc::clone(&schema), Some(properties)).map_err(failure)?;
     let (mut file, factory) = writer.into_serialized_writer().map_err(failure)?;

@@ -45,7 +45,7 @@ impl Plain {
     }
 
     /// A field's text without its padding, and whether that is plain.
-    #[inline]
+    #[inline(always)]
     pub(super) fn text(&mut self, storage: &Storage, bytes: &[u8], at: usize, codec: &Codec) -> Result<(&[u8], bool)> {
         if let Storage::Text { .. } = storage {
             let field = &self.translated[self.record + at..][..bytes.len()];

@@ -64,7 +64,7 @@ impl<S: RowSink> RowWriter for Decoded<'_, S> {
     fn write(&mut self, block: &Block, index: usize, notes: &mut Notes) -> Result<()> {
         let (record, page) = (block.record(index), self.reader.plan.codec.page);
         let bounds = self.part.map_or(0..record.len(), |part| part.bounds(record, page));
-        if ends_shifted(page, &record[..bounds.start]) {
+        if bounds.start > 0 && ends_shifted(page, &record[..bounds.start]) {
             return Err(
                 Error::data("the columns start within double-byte text; take in its shift-out").offset_by(bounds.start)
             );

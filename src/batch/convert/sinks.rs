@@ -5,10 +5,24 @@ use super::records::RowSink;
 use crate::batch::CsvStyle;
 use crate::codepage::CodePage;
 use crate::copybook::Decimal;
-use crate::copybook::codec::{Codec, push_float};
+use crate::copybook::codec::{Codec, Short, push_float};
 use crate::copybook::plan::{Leaf, Node, Sink, Step, cells_of};
 use crate::error::{Error, Result};
 use crate::json;
+
+/// A short text is copied as two words that may overlap, since a copy of varying length is a call.
+#[inline(always)]
+fn push_text(text: &[u8], output: &mut Vec<u8>) {
+    match (text.first_chunk::<8>(), text.last_chunk::<8>()) {
+        (Some(first), Some(last)) if text.len() <= 16 => {
+            let start = output.len();
+            output.extend_from_slice(first);
+            output.truncate(start + text.len() - 8);
+            output.extend_from_slice(last);
+        }
+        _ => output.extend_from_slice(text),
+    }
+}
 
 /// Each cell is written with a delimiter after it, and the last is taken back when the row ends.
 pub(super) struct Csv {
@@ -29,17 +43,21 @@ impl Csv {
 }
 
 impl Sink for Csv {
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, _: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()> {
         match self.plain.text(&leaf.storage, bytes, at, codec)? {
-            (text, true) if self.style.delimiter != b' ' => self.text.extend_from_slice(text),
+            (text, true) if self.style.delimiter != b' ' => push_text(text, &mut self.text),
             (text, _) => self.style.push_cell(text, &mut self.text),
         }
         self.text.push(self.style.delimiter);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn short(&mut self, _: &Node, _: &Leaf, value: Short, _: usize) {
+        value.push(self.style.delimiter, &mut self.text);
+    }
+
     fn decimal(&mut self, _: &Node, _: &Leaf, value: Decimal, _: usize) {
         value.push(&mut self.text);
         self.text.push(self.style.delimiter);
@@ -71,6 +89,7 @@ impl RowSink for Csv {
         self.row_start = self.text.len();
     }
 
+    #[inline(always)]
     fn end_row(&mut self, is_kept: bool) -> Result<()> {
         if is_kept {
             CsvStyle::end_row(self.row_start, &mut self.text)
@@ -114,13 +133,13 @@ impl Json {
 }
 
 impl Sink for Json {
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, node: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()> {
         let (text, is_plain) = self.plain.text(&leaf.storage, bytes, at, codec)?;
         Self::key(&mut self.text, node);
         if is_plain {
             self.text.push(b'"');
-            self.text.extend_from_slice(text);
+            push_text(text, &mut self.text);
             self.text.extend_from_slice(b"\",");
         } else {
             json::push_string(text, &mut self.text);
@@ -129,7 +148,12 @@ impl Sink for Json {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn short(&mut self, node: &Node, _: &Leaf, value: Short, _: usize) {
+        Self::key(&mut self.text, node);
+        value.push(b',', &mut self.text);
+    }
+
     fn decimal(&mut self, node: &Node, _: &Leaf, value: Decimal, _: usize) {
         Self::key(&mut self.text, node);
         value.push(&mut self.text);
@@ -175,6 +199,7 @@ impl RowSink for Json {
         self.text.push(b'{');
     }
 
+    #[inline(always)]
     fn end_row(&mut self, is_kept: bool) -> Result<()> {
         if is_kept {
             self.end(b"}\n")

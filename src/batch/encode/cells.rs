@@ -209,9 +209,13 @@ impl Visitor for Filler<'_> {
 
     fn choose(&mut self, choice: &Choice) -> Option<usize> {
         let mut start = self.cell;
-        choice.arms.iter().position(|arm| {
+        let arm = choice.arms.iter().position(|arm| {
             start += cells_of(arm);
             self.cells.first_filled(start - cells_of(arm)..start).is_some()
-        })
+        })?;
+        if let Some(place) = self.plan.write_type(choice, arm, self.record) {
+            self.early.retain(|byte| !place.contains(byte));
+        }
+        Some(arm)
     }
 }

@@ -51,38 +51,8 @@ impl Decimal {
         Ok(if number.starts_with('-') { -units } else { units })
     }
 
-    /// Short numbers are written a whole word at a time and then cut back, since a copy of varying length is a call.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn push(self, text: &mut Vec<u8>) {
-        const HALF: u64 = 100_000_000;
-        let scale = usize::from(self.scale);
-        let small = u64::try_from(self.unscaled.unsigned_abs()).ok().filter(|&small| small < HALF * HALF && scale < 8);
-        let Some(small) = small else { return self.push_long(text) };
-        let mut push_last = |digits: u64, count: usize, skipped: usize, ending: Option<u8>| {
-            let length = text.len() + count;
-            text.extend_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * skipped)).to_le_bytes());
-            text.truncate(length);
-            text.extend(ending);
-        };
-        let leading_zeros = |digits: u64| digits.trailing_zeros() as usize / 8;
-        if self.unscaled < 0 {
-            push_last(0, 0, 0, Some(b'-'));
-        }
-        let (low, skipped) = if small < HALF {
-            let low = eight_digits(small);
-            (low, leading_zeros(low).min(7 - scale))
-        } else {
-            let high = eight_digits(small / HALF);
-            push_last(high, 8 - leading_zeros(high), leading_zeros(high), None);
-            (eight_digits(small % HALF), 0)
-        };
-        push_last(low, 8 - skipped - scale, skipped, (scale > 0).then_some(b'.'));
-        if scale > 0 {
-            push_last(low, scale, 8 - scale, None);
-        }
-    }
-
-    fn push_long(self, text: &mut Vec<u8>) {
         let (mut buffer, magnitude, scale) =
             (itoa::Buffer::new(), self.unscaled.unsigned_abs(), usize::from(self.scale));
         let digits = match u64::try_from(magnitude) {
@@ -102,38 +72,10 @@ impl Decimal {
     }
 }
 
-/// The digits of a number below 10^8, one in each byte, the first in the lowest.
-#[inline(always)]
-fn eight_digits(number: u64) -> u64 {
-    let fours = (number / 10_000) | ((number % 10_000) << 32);
-    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
-    let pairs = hundreds | ((fours - 100 * hundreds) << 16);
-    let tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
-    tens | ((pairs - 10 * tens) << 8)
-}
-
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = Vec::new();
         self.push(&mut text);
         f.pad(&String::from_utf8_lossy(&text))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Decimal;
-
-    #[test]
-    fn short_numbers_are_written_as_long_ones_are() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..100_000 {
-            let bound = 10i128.pow(random.u32(..19));
-            let decimal = Decimal { unscaled: random.i128(-bound..=bound), scale: random.u8(..10) };
-            let (mut short, mut long) = (Vec::new(), Vec::new());
-            decimal.push(&mut short);
-            decimal.push_long(&mut long);
-            assert_eq!(short, long, "{decimal:?}");
-        }
     }
 }

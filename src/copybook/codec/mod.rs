@@ -4,11 +4,13 @@ mod decimal;
 mod edited;
 mod float;
 mod number;
+mod short;
 mod text;
 
 pub use decimal::Decimal;
 pub(crate) use edited::Edit;
 pub(crate) use float::push_float;
+pub(crate) use short::Short;
 
 use super::{FieldKind, FloatFormat};
 use crate::codepage::CodePage;

@@ -146,6 +146,36 @@ impl Plan {
         }
     }
 
+    /// A definition may have only FILLER where its type lies. If one rule alone chooses it, that gives the type.
+    /// Returns the bytes that were written.
+    pub(crate) fn write_type(&self, choice: &Choice, arm: usize, record: &mut [u8]) -> Option<std::ops::Range<usize>> {
+        let mut rules = choice.rules.iter().filter(|rule| rule.2 == arm);
+        let (Some((key, wanted, _)), None) = (rules.next(), rules.next()) else { return None };
+        let key = &self.keys[*key];
+        let place = key.offset..key.offset + key.length;
+        let bytes = record.get_mut(place.clone())?;
+        if key.offset < choice.offset || bytes.iter().any(|&byte| byte != self.codec.page.blank()) {
+            return None;
+        }
+        match wanted {
+            Wanted::Bytes(wanted) => (wanted.len() == bytes.len()).then(|| bytes.copy_from_slice(wanted))?,
+            Wanted::Text(text) => self.codec.write(&key.storage, text, bytes).ok()?,
+            Wanted::Number(number) => self.codec.write(&key.storage, &number.to_string(), bytes).ok()?,
+        }
+        Some(place)
+    }
+
+    /// Puts each outer group's members in its place, for an output that does not show groups.
+    pub(crate) fn flatten(&mut self) {
+        fn members(node: Node) -> Vec<Node> {
+            match node.step {
+                Step::Group(inner) => inner.into_iter().flat_map(members).collect(),
+                _ => vec![node],
+            }
+        }
+        self.nodes = std::mem::take(&mut self.nodes).into_iter().flat_map(members).collect();
+    }
+
     pub(crate) fn is_one_text(&self) -> bool {
         self.longest == usize::MAX
     }

@@ -2,7 +2,7 @@
 
 use super::{Leaf, Marks, Node, Plan, Table, Visitor};
 use crate::copybook::OnError;
-use crate::copybook::codec::{Codec, Decimal, Storage};
+use crate::copybook::codec::{Codec, Decimal, Short, Storage};
 use crate::error::{Error, Result, counted, hex};
 
 /// What takes a record's values, in the plan's order. A method that fails must leave nothing behind.
@@ -10,6 +10,10 @@ pub(crate) trait Sink {
     /// `bytes` may be fewer than the field has, and start at `at` in the record.
     fn text(&mut self, node: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()>;
     fn decimal(&mut self, node: &Node, leaf: &Leaf, value: Decimal, at: usize);
+    #[inline(always)]
+    fn short(&mut self, node: &Node, leaf: &Leaf, value: Short, at: usize) {
+        self.decimal(node, leaf, value.to_decimal(), at);
+    }
     fn float(&mut self, node: &Node, leaf: &Leaf, value: f64, is_single: bool, at: usize) -> Result<()>;
     /// A leaf or a table has no value.
     fn null(&mut self, node: &Node);
@@ -57,6 +61,23 @@ struct Reading<'a, S> {
 }
 
 impl<S: Sink> Reading<'_, S> {
+    #[inline(never)]
+    fn any_leaf(&mut self, node: &Node, leaf: &Leaf, at: usize) -> Result<()> {
+        let codec = &self.plan.codec;
+        let outcome = match (self.record.get(at..).and_then(|rest| rest.get(..leaf.length)), &leaf.storage) {
+            (None, _) => self.cut_short(node, leaf, at),
+            (Some(bytes), storage) if storage.is_text() => self.sink.text(node, leaf, bytes, at, codec),
+            (Some(bytes), Storage::Float) => {
+                self.sink.float(node, leaf, codec.read_float(bytes), codec.is_single(bytes.len()), at)
+            }
+            (Some(bytes), storage) => codec.read_decimal(storage, bytes).map(|value| match value {
+                Some(value) => self.sink.decimal(node, leaf, value, at),
+                None => self.sink.null(node),
+            }),
+        };
+        outcome.or_else(|error| self.fail(node, leaf.is_tolerant, error.in_field(&leaf.name).at_offset(at as u64)))
+    }
+
     #[cold]
     fn fail(&mut self, node: &Node, is_tolerant: bool, error: Error) -> Result<()> {
         if !is_tolerant && self.plan.on_error == OnError::Stop {
@@ -95,21 +116,13 @@ impl<S: Sink> Visitor for Reading<'_, S> {
         self.record
     }
 
-    #[inline]
+    #[inline(always)]
     fn leaf(&mut self, node: &Node, leaf: &Leaf, at: usize) -> Result<()> {
-        let codec = &self.plan.codec;
-        let outcome = match (self.record.get(at..).and_then(|rest| rest.get(..leaf.length)), &leaf.storage) {
-            (None, _) => self.cut_short(node, leaf, at),
-            (Some(bytes), storage) if storage.is_text() => self.sink.text(node, leaf, bytes, at, codec),
-            (Some(bytes), Storage::Float) => {
-                self.sink.float(node, leaf, codec.read_float(bytes), codec.is_single(bytes.len()), at)
-            }
-            (Some(bytes), storage) => codec.read_decimal(storage, bytes).map(|value| match value {
-                Some(value) => self.sink.decimal(node, leaf, value, at),
-                None => self.sink.null(node),
-            }),
-        };
-        outcome.or_else(|error| self.fail(node, leaf.is_tolerant, error.in_field(&leaf.name).at_offset(at as u64)))
+        match self.plan.codec.read_short(&leaf.storage, self.record, at, leaf.length) {
+            Some(value) => self.sink.short(node, leaf, value, at),
+            None => self.any_leaf(node, leaf, at)?,
+        }
+        Ok(())
     }
 
     #[inline]

@@ -46,8 +46,10 @@ pub(crate) struct Marks {
 impl Plan {
     #[inline]
     pub(crate) fn walk(&self, visitor: &mut impl Visitor, marks: &mut Marks) -> Result<()> {
-        marks.keys.clear();
-        marks.keys.resize(self.keys.len(), None);
+        if !self.keys.is_empty() {
+            marks.keys.clear();
+            marks.keys.resize(self.keys.len(), None);
+        }
         marks.arms.clear();
         (marks.end, marks.is_known_type) = (0, false);
         Walk { plan: self, visitor, marks }.nodes(&self.nodes, 0).map(drop)
@@ -126,27 +128,40 @@ struct Walk<'a, V> {
 impl<V: Visitor> Walk<'_, V> {
     fn nodes(&mut self, nodes: &[Node], mut shift: isize) -> Result<isize> {
         for node in nodes {
+            // A test for the commonest step is much faster than a jump among them all.
             match &node.step {
                 Step::Leaf(leaf) => self.visitor.leaf(node, leaf, leaf.offset.saturating_add_signed(shift))?,
-                Step::Group(inner) => {
-                    self.visitor.open(node);
-                    shift = self.nodes(inner, shift)?;
-                    self.visitor.close(node);
-                }
-                Step::Table(table) => shift = self.table(node, table, shift)?,
-                Step::Choice(choice) => shift = self.choice(choice, shift)?,
-                Step::Overlay(arms) => {
-                    let after = self.nodes(&arms[0], shift)?;
-                    arms[1..].iter().try_for_each(|arm| self.nodes(arm, shift).map(drop))?;
-                    shift = after;
-                }
-                Step::Mark(key) => {
-                    self.marks.keys[*key] = Some(self.plan.keys[*key].offset.saturating_add_signed(shift))
-                }
                 Step::End(end) => self.marks.end = self.marks.end.max(end.saturating_add_signed(shift)),
+                _ => shift = self.structure(node, shift)?,
             }
         }
         Ok(shift)
+    }
+
+    #[inline(never)]
+    fn structure(&mut self, node: &Node, shift: isize) -> Result<isize> {
+        if let Step::Group(inner) = &node.step {
+            self.visitor.open(node);
+            return self.nodes(inner, shift).inspect(|_| self.visitor.close(node));
+        }
+        self.varying(node, shift)
+    }
+
+    #[inline(never)]
+    fn varying(&mut self, node: &Node, shift: isize) -> Result<isize> {
+        match &node.step {
+            Step::Table(table) => self.table(node, table, shift),
+            Step::Choice(choice) => self.choice(choice, shift),
+            Step::Overlay(arms) => {
+                let after = self.nodes(&arms[0], shift)?;
+                arms[1..].iter().try_for_each(|arm| self.nodes(arm, shift).map(drop)).map(|()| after)
+            }
+            Step::Mark(key) => {
+                self.marks.keys[*key] = Some(self.plan.keys[*key].offset.saturating_add_signed(shift));
+                Ok(shift)
+            }
+            Step::Leaf(_) | Step::Group(_) | Step::End(_) => self.nodes(std::slice::from_ref(node), shift),
+        }
     }
 
     /// Where a key lies for a step at `offset`: where it was passed, or if it is still to come, under the same shift.
