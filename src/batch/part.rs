@@ -65,3 +65,17 @@ impl Part {
         if self.is_trimmed { bounds.start..page.trimmed_len(&record[..bounds.end]).max(bounds.start) } else { bounds }
     }
 }
+
+/// Columns as the command line writes them: `263-278`, `7`, or `73-` to the end.
+impl std::str::FromStr for Part {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        let last = if last.is_empty() { Ok(usize::MAX) } else { last.trim().parse() };
+        match (first.trim().parse(), last) {
+            (Ok(first), Ok(last)) => Self::columns(first, last),
+            _ => Err(Error::argument(format!("'{text}' names no columns; write two byte positions, such as 263-278"))),
+        }
+    }
+}

@@ -91,7 +91,8 @@ impl CodePage {
         self.character_starts(bytes).chain([bytes.len()]).nth(number)
     }
 
-    pub(crate) fn character_starts(self, bytes: &[u8]) -> impl Iterator<Item = usize> {
+    /// Where each character of a text starts in its bytes. A byte that is no character counts as one.
+    pub fn character_starts(self, bytes: &[u8]) -> impl Iterator<Item = usize> {
         self.units(bytes, false).flat_map(|unit| std::iter::repeat_n(unit.bytes.start, unit.chars().count().max(1)))
     }
 

@@ -3,13 +3,12 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use super::block::Block;
 use super::framer::{Framer, HEADROOM};
-use super::{CHUNK, Format};
+use super::{CHUNK, Format, Partition};
 use crate::error::{Error, Result};
 
 /// A file or stream of records, ready to be read once: a record at a time, or by one of the [`batch`](crate::batch) jobs.
@@ -19,6 +18,8 @@ pub struct Extract<'a> {
     pub(crate) format: Format,
     pub(crate) threads: usize,
     pub(super) observers: Observers<'a>,
+    pub(super) stream_size: Option<u64>,
+    pub(super) partition: Option<Partition>,
 }
 
 pub(super) enum Source<'a> {
@@ -26,10 +27,10 @@ pub(super) enum Source<'a> {
     Stream(Box<dyn Read + Send + 'a>),
 }
 
-/// Part of a regular file. Threads read their chunks of it at the same time.
+/// A regular file, from some offset on. Threads read their chunks of it at the same time.
 pub(super) struct Region {
     pub(super) file: File,
-    pub(super) bytes: Range<u64>,
+    pub(super) start: u64,
     /// The file's size when it was opened.
     pub(super) size: u64,
 }
@@ -56,9 +57,7 @@ impl Extract<'static> {
         let name = name.into();
         let metadata = file.metadata().map_err(|cause| read_error(&cause).in_file(&name))?;
         let source = match file.stream_position() {
-            Ok(start) if metadata.is_file() => {
-                Source::File(Region { file, bytes: start..u64::MAX, size: metadata.len() })
-            }
+            Ok(start) if metadata.is_file() => Source::File(Region { file, start, size: metadata.len() }),
             _ => Source::Stream(Box::new(file)),
         };
         Ok(Self::with_source(source, name, format))
@@ -72,7 +71,21 @@ impl<'a> Extract<'a> {
     }
 
     fn with_source(source: Source<'a>, name: String, format: &Format) -> Self {
-        Self { source, name, format: format.clone(), threads: 0, observers: Observers::default() }
+        Self {
+            source,
+            name,
+            format: format.clone(),
+            threads: 0,
+            observers: Observers::default(),
+            stream_size: None,
+            partition: None,
+        }
+    }
+
+    /// Says how many bytes a reader will give, which lets fixed records be partitioned without reading them.
+    #[must_use]
+    pub fn with_size(self, size: u64) -> Self {
+        Self { stream_size: Some(size), ..self }
     }
 
     /// The most worker threads that a job uses; 0, the default, is one for each core. The output does not depend on it.
@@ -95,11 +108,11 @@ impl<'a> Extract<'a> {
         self
     }
 
-    /// The number of bytes to read, if the source is a regular file.
+    /// The number of bytes to read, if the source is a regular file or that has been given.
     pub fn size(&self) -> Option<u64> {
         match &self.source {
-            Source::File(region) => Some(region.size.min(region.bytes.end).saturating_sub(region.bytes.start)),
-            Source::Stream(_) => None,
+            Source::File(region) => Some(region.size.saturating_sub(region.start)),
+            Source::Stream(_) => self.stream_size,
         }
     }
 
@@ -115,7 +128,9 @@ impl<'a> Extract<'a> {
     }
 
     pub(super) fn framer(&self) -> Result<Framer> {
-        Framer::new(&self.format, self.size())
+        let mut framer = Framer::new(&self.format, self.size())?;
+        self.partition.iter().for_each(|partition| framer.resume(partition));
+        Ok(framer)
     }
 }
 
@@ -150,16 +165,10 @@ impl Source<'_> {
 
 impl Region {
     pub(super) fn read(&self, index: u64, size: usize, block: &mut Block) {
-        let start = self.bytes.start + index * size as u64;
-        fill(block, size, start, |room, filled| {
-            let offset = start + filled as u64;
-            let wanted = self.bytes.end.saturating_sub(offset).min(room.len() as u64) as usize;
-            match self.file.read_at(&mut room[..wanted], offset)? {
-                0 if self.file.metadata()?.len() < self.size => {
-                    Err(io::Error::other("it shrank while it was being read"))
-                }
-                count => Ok(count),
-            }
+        let start = self.start + index * size as u64;
+        fill(block, size, start, |room, filled| match self.file.read_at(room, start + filled as u64)? {
+            0 if self.file.metadata()?.len() < self.size => Err(io::Error::other("it shrank while it was being read")),
+            count => Ok(count),
         });
     }
 }
@@ -215,6 +224,11 @@ impl Records<'_> {
         }
         *next += 1;
         Ok(Some(Record { block, index: *next - 1 }))
+    }
+
+    /// How much has been read.
+    pub(super) fn end_offset(&self) -> u64 {
+        self.framer.offset
     }
 
     /// The warnings so far, such as that the data does not look like its code page.

@@ -4,7 +4,7 @@ use super::block::Block;
 use super::format::NO_FRAMING;
 use super::survey::Head;
 use super::variable::{BlockEvidence, Fault, Position, block_evidence};
-use super::{Bdw, Format, Framing, Rdw};
+use super::{Bdw, Format, Framing, Partition, Rdw};
 use super::{by_layout, diagnose};
 use crate::codepage::{Form, SHIFT_OUT, ends_shifted, is_continuation};
 use crate::copybook::plan::Plan;
@@ -29,6 +29,7 @@ pub(super) struct Framer {
     wait_for: usize,
     pub(super) next_number: u64,
     pub(super) position: Position,
+    may_end_in_block: bool,
 }
 
 impl Framer {
@@ -45,13 +46,16 @@ impl Framer {
             wait_for: Head::LENGTH,
             next_number: 1,
             position: Position::default(),
+            may_end_in_block: false,
         })
     }
 
-    /// Reads on from the middle of a file whose framing is known.
-    pub(super) fn resume(&mut self, framing: Framing, offset: u64, next_number: u64, block_left: usize) {
-        (self.framing, self.head, self.to_skip) = (Some(framing), Some(Head::default()), 0);
-        (self.offset, self.next_number, self.position.block_left) = (offset, next_number, block_left);
+    /// Reads one part of a file whose framing has been settled.
+    pub(super) fn resume(&mut self, partition: &Partition) {
+        self.framing = self.framing.map(|framing| partition.settle(framing));
+        (self.head, self.to_skip, self.may_end_in_block) = (Some(Head::default()), 0, !partition.is_last);
+        (self.offset, self.next_number) = (partition.bytes.start, partition.first_record);
+        self.position.block_left = partition.block_left;
     }
 
     /// Finds the records that end in the chunk which has been read into `block.raw`.
@@ -88,7 +92,8 @@ impl Framer {
         }
         let framing = self.settle(block)?;
         let (end, fault) = self.cut(framing, block);
-        let fault = fault.filter(|fault| block.is_last || !fault.is_cut_off);
+        let must_be_whole = block.is_last && !(self.may_end_in_block && end == block.raw.end);
+        let fault = fault.filter(|fault| must_be_whole || !fault.is_cut_off);
         let error = fault.map(|fault| self.explain(&fault, framing, block));
         self.carry.extend_from_slice(&block.buffer[end..block.raw.end]);
         self.offset = block.offset_of(end);

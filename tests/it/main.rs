@@ -14,6 +14,7 @@ mod fields;
 mod grep;
 mod lint;
 mod manual;
+mod partitions;
 mod powerbasic;
 mod re2;
 mod records;

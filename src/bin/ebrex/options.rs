@@ -121,7 +121,7 @@ impl FormatArgs {
 #[command(next_help_heading = "Part of a record")]
 pub struct PartArgs {
     /// Work on bytes A to B, counted from 1; A- runs to the end
-    #[arg(long, value_name = "A-B", value_parser = parse_columns)]
+    #[arg(long, value_name = "A-B")]
     columns: Option<Part>,
     /// Work on a field of the copybook; a number is seen as its decimal text
     #[arg(long, value_name = "NAME", conflicts_with = "columns", requires = "copybook")]
@@ -134,15 +134,6 @@ pub struct PartArgs {
 impl PartArgs {
     pub fn part(&self) -> Part {
         self.field.as_ref().map(Part::field).or(self.columns.clone()).unwrap_or_default().trim(self.trim)
-    }
-}
-
-fn parse_columns(text: &str) -> Result<Part, String> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    let last = if last.is_empty() { Ok(usize::MAX) } else { last.trim().parse() };
-    match (first.trim().parse(), last) {
-        (Ok(first), Ok(last)) => Part::columns(first, last).map_err(|error| error.to_string()),
-        _ => Err("write two byte positions, such as 263-278".to_owned()),
     }
 }
 

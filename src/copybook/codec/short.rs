@@ -140,7 +140,7 @@ mod tests {
                     (zoned, digits.stored.into())
                 }
             };
-            let (at, bound) = (random.usize(..10), 10i64.pow(random.u32(..=digits.stored.into())));
+            let (at, bound) = (random.usize(..10), 10i64.pow(random.u32(..=u32::from(digits.stored))));
             let mut record: Vec<u8> = (0..at + length + random.usize(..10)).map(|_| random.u8(..)).collect();
             let value = random.i64(if digits.is_signed { 1 - bound } else { 0 }..bound);
             let text = Decimal { unscaled: value.into(), scale: digits.scale }.to_string();

@@ -1,0 +1,172 @@
+//! Cutting a file between records, so that several machines can each read a part.
+
+use std::fmt;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::str::FromStr;
+
+use super::descriptor::DESCRIPTOR;
+use super::{Extract, Format, Framing};
+use crate::error::{Error, Result};
+
+/// A stretch of a file that holds whole records, with what is needed to read it alone.
+///
+/// It is displayed as a short text, which parses back on another machine that has the same release.
+///
+/// ```
+/// use std::io::Cursor;
+/// use ebrex::record::{Extract, Format, Recfm};
+///
+/// let data: &[u8] = &[0, 6, 0, 0, 0xC1, 0xC2, 0, 5, 0, 0, 0xC3];
+/// let format = Format::new("037".parse()?).recfm(Recfm::Variable);
+/// let partitions = Extract::new(data, "data", &format).partitions(4)?;
+/// let mut records = Extract::of_partition(Cursor::new(data), "data", &format, &partitions[1])?.records()?;
+/// let record = records.next_record()?.unwrap();
+/// assert_eq!((record.number(), record.bytes()), (2, &[0xC3][..]));
+/// # Ok::<(), ebrex::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Partition {
+    pub(super) bytes: Range<u64>,
+    pub(super) first_record: u64,
+    /// The bytes of a block that lie after its start.
+    pub(super) block_left: usize,
+    /// What the start of the file settled: whether it has blocks, and the one length of its records, or 0.
+    has_blocks: bool,
+    fixed_length: usize,
+    pub(super) is_last: bool,
+}
+
+impl Partition {
+    /// Where it lies in the file.
+    pub fn bytes(&self) -> Range<u64> {
+        self.bytes.clone()
+    }
+
+    /// The number of its first record, from 1.
+    pub fn first_record(&self) -> u64 {
+        self.first_record
+    }
+
+    pub(super) fn settle(&self, framing: Framing) -> Framing {
+        match framing {
+            Framing::Variable(variable) => {
+                Framing::Variable(super::Variable { has_blocks: self.has_blocks, ..variable })
+            }
+            Framing::Layout if self.fixed_length > 0 => Framing::Fixed(self.fixed_length),
+            framing => framing,
+        }
+    }
+}
+
+impl<'a> Extract<'a> {
+    /// Cuts the file into at least one partition of about `size` bytes each.
+    ///
+    /// Fixed records are cut by arithmetic if the file's [size](Self::size) is known. Others take a pass over their
+    /// descriptors or line ends, which decodes nothing.
+    pub fn partitions(self, size: u64) -> Result<Vec<Partition>> {
+        let (start, file_size, size) = (self.format.skip_bytes, self.size(), size.max(1));
+        let mut first = Partition {
+            bytes: start..start,
+            first_record: 1,
+            block_left: 0,
+            has_blocks: false,
+            fixed_length: 0,
+            is_last: false,
+        };
+        if let (Some(end), Some(Framing::Stream)) = (file_size.filter(|&end| end >= start), self.format.framing()?) {
+            return Ok(vec![Partition { bytes: start..end, is_last: true, ..first }]);
+        }
+        let (mut records, mut starts, mut block_left) = (self.records()?, Vec::new(), 0);
+        while let Some(record) = records.next_record()? {
+            let (block, offset) = (record.block, record.block.start_offset(record.index));
+            match (block.framing, file_size) {
+                (Framing::Fixed(length), Some(end)) => {
+                    let count = (size / length as u64).max(1);
+                    let at = |index: u64| Partition {
+                        bytes: start + index * length as u64..0,
+                        first_record: index + 1,
+                        fixed_length: length,
+                        ..first.clone()
+                    };
+                    starts.extend(
+                        (0..(end.saturating_sub(start) / length as u64).max(1)).step_by(count as usize).map(at),
+                    );
+                    break;
+                }
+                (Framing::Fixed(length), None) => first.fixed_length = length,
+                (Framing::Variable(variable), _) => first.has_blocks = variable.has_blocks,
+                _ => {}
+            }
+            if starts.last().is_none_or(|last: &Partition| offset - last.bytes.start >= size) {
+                starts.push(Partition { bytes: offset..0, first_record: record.number(), block_left, ..first.clone() });
+            }
+            for segment in block.segments_of(record.index).iter().filter(|_| first.has_blocks) {
+                block_left = segment.opens.map_or(block_left, |header| header.length - DESCRIPTOR);
+                block_left -= DESCRIPTOR + segment.data.len();
+            }
+        }
+        starts.extend(starts.is_empty().then_some(first));
+        let (mut end, mut is_last) = (file_size.unwrap_or(records.end_offset()), true);
+        for partition in starts.iter_mut().rev() {
+            (partition.bytes.end, partition.is_last) = (end, is_last);
+            (end, is_last) = (partition.bytes.start, false);
+        }
+        Ok(starts)
+    }
+
+    /// Reads one partition of a file, in the format that it was cut in. Record numbers and offsets are the whole file's.
+    pub fn of_partition(
+        mut file: impl Read + Seek + Send + 'a,
+        name: impl Into<String>,
+        format: &Format,
+        partition: &Partition,
+    ) -> Result<Self> {
+        let (name, Range { start, end }) = (name.into(), partition.bytes());
+        file.seek(SeekFrom::Start(start)).map_err(|cause| Error::io("seek in it", &cause).in_file(&name))?;
+        let length = end.saturating_sub(start);
+        let extract = Self::new(Exactly(file.take(length)), name, format).with_size(length);
+        Ok(Self { partition: Some(partition.clone()), ..extract })
+    }
+}
+
+/// A reader for which an early end is an error.
+struct Exactly<R>(io::Take<R>);
+
+impl<R: Read> Read for Exactly<R> {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(room)? {
+            0 if self.0.limit() > 0 && !room.is_empty() => {
+                Err(io::Error::other("it has shrunk since it was partitioned"))
+            }
+            count => Ok(count),
+        }
+    }
+}
+
+impl fmt::Display for Partition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { bytes: Range { start, end }, first_record, block_left, has_blocks, fixed_length, is_last } = self;
+        let (has_blocks, is_last) = (u8::from(*has_blocks), u8::from(*is_last));
+        write!(f, "1:{start}:{end}:{first_record}:{block_left}:{has_blocks}:{fixed_length}:{is_last}")
+    }
+}
+
+impl FromStr for Partition {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |text: &str| text.parse().ok().filter(|&number| number <= u64::MAX / 4);
+        match text.split(':').map(number).collect::<Option<Vec<u64>>>().as_deref() {
+            Some(&[1, start, end, first_record, block_left, has_blocks, fixed_length, is_last]) => Ok(Self {
+                bytes: start..end,
+                first_record,
+                block_left: block_left as usize,
+                has_blocks: has_blocks > 0,
+                fixed_length: fixed_length as usize,
+                is_last: is_last > 0,
+            }),
+            _ => Err(Error::argument(format!("'{text}' is no partition; pass on the text that one displays"))),
+        }
+    }
+}
