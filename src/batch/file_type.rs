@@ -52,9 +52,9 @@ impl CsvStyle {
         matches!(byte, b'"' | b'\r' | b'\n') || byte == self.delimiter
     }
 
-    /// Whether an ASCII character needs no care wherever it stands in a cell.
+    /// Whether an ASCII character needs no care wherever it stands in a cell, beyond quotes around a delimiter.
     pub(super) fn is_plain(self, byte: u8) -> bool {
-        !(self.needs_quotes(byte) && byte != b' ' || self.is_for_spreadsheet && b"=+-@,;\t".contains(&byte))
+        !(self.needs_quotes(byte) && byte != self.delimiter || self.is_for_spreadsheet && b"=+-@,;\t".contains(&byte))
     }
 
     fn needs_apostrophe(self, text: &[u8]) -> bool {

@@ -58,7 +58,13 @@ impl Selector<'_> {
         if self.regex.code_page().form() == Form::Shifted {
             self.candidates.extend((0..windows.len()).map(|index| Candidate { index, is_certain: false }));
         } else if !windows.is_empty() {
-            self.sieve.sift(data, windows, &mut self.cache.scratch, &mut self.candidates);
+            self.sieve.sift(
+                data,
+                windows,
+                self.subjects.are_in_order(block),
+                &mut self.cache.scratch,
+                &mut self.candidates,
+            );
         }
         for &Candidate { index, is_certain } in &self.candidates {
             let record = self.subjects.record_of(index);

@@ -100,6 +100,11 @@ impl<'a> Subjects<'a> {
         (data, if self.part.is_whole() { &block.records } else { &self.found.windows })
     }
 
+    /// Whether each window ends before the next starts.
+    pub(super) fn are_in_order(&self, block: &Block) -> bool {
+        self.reader.is_none() && !block.has_joined_records()
+    }
+
     #[inline]
     pub(super) fn record_of(&self, window: usize) -> usize {
         self.found.owners.get(window).map_or(window, |owner| owner.0)

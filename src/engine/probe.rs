@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::bits::{Markers, first_bit_from};
 use super::ir::Ir;
 use crate::byte_set::ByteSet;
-use crate::simd::{BucketTables, Kernels, Level, Task};
+use crate::simd::{BucketTables, Kernels, Level, Task, look_ahead};
 
 const TESTS: usize = 4;
 /// The most of a stretch that is considered.
@@ -94,22 +94,32 @@ pub(super) struct Hits {
 }
 
 impl Hits {
-    /// Appends the indexes of the windows that hold a hit.
-    pub(super) fn select(&self, windows: &[Range<usize>], selected: &mut Vec<usize>) {
-        // A stretch without hits, which ends at one. It usually covers the next windows too.
-        let mut clear = 0..0;
-        for (index, window) in windows.iter().enumerate() {
-            if window.end <= clear.end && window.start >= clear.start {
-                continue;
-            }
-            if !clear.contains(&window.start) {
-                clear = window.start
-                    ..first_bit_from(&self.words, window.start - self.base).map_or(usize::MAX, |hit| self.base + hit);
-            }
-            if clear.end < window.end {
+    /// Appends the indexes of the windows that hold a hit. `are_in_order` says that each ends before the next starts.
+    pub(super) fn select(&self, windows: &[Range<usize>], are_in_order: bool, selected: &mut Vec<usize>) {
+        let mut index = 0;
+        while let Some(window) = windows.get(index) {
+            let hit = self.next_hit(window.start, if are_in_order { usize::MAX } else { window.end });
+            if hit < window.end {
                 selected.push(index);
             }
+            index += 1;
+            if are_in_order && windows.get(index).is_some_and(|next| next.end <= hit) {
+                index += windows[index..].partition_point(|window| window.end <= hit);
+            }
         }
+    }
+
+    /// The first hit from `start` on. It may be `usize::MAX` if there is none before `end`.
+    #[inline]
+    fn next_hit(&self, start: usize, end: usize) -> usize {
+        let (from, words) = (start - self.base, &self.words[..self.words.len().min((end - self.base) / 64 + 1)]);
+        let near = (from / 64 + 8).min(words.len());
+        let far = || {
+            let clear =
+                words[near..].chunks_exact(16).take_while(|some| some.iter().fold(0, |any, word| any | word) == 0);
+            first_bit_from(words, 64 * (near + 16 * clear.count()))
+        };
+        first_bit_from(&words[..near], from).or_else(far).map_or(usize::MAX, |hit| self.base + hit)
     }
 }
 
@@ -131,6 +141,7 @@ impl Task for Scan<'_> {
         // A copy cannot be overwritten by the results, so it stays in registers.
         let tables = probe.tables.clone();
         for index in 0..whole.len() {
+            look_ahead(&a[index]);
             whole[index] = kernels.share_a_bucket([&a[index], &b[index], &c[index], &d[index]], &tables);
         }
         tail.fill(u64::MAX);
@@ -239,5 +250,31 @@ impl Odds<'_> {
         close(&mut open, &mut lists);
         let rated = lists.into_iter().map(|list| (self.chance_of_any(&list), list));
         rated.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, list)| list)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_windows_with_a_hit_are_selected_in_any_order() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let (base, length) = (random.usize(..64), random.usize(1..20_000));
+            let mut hits = Hits { base, words: vec![0; length / 64 + 1] };
+            let places: Vec<usize> = (0..1 << random.u32(..7)).map(|_| random.usize(..=length)).collect();
+            places.iter().for_each(|place| hits.words[place / 64] |= 1 << (place % 64));
+            let mut edges: Vec<usize> = (0..2 << random.u32(..8)).map(|_| base + random.usize(..=length)).collect();
+            edges.sort_unstable();
+            let mut windows: Vec<_> = edges.chunks(2).map(|edges| edges[0]..edges[1]).collect();
+            for are_in_order in [true, false] {
+                let has_hit = |&index: &usize| places.iter().any(|place| windows[index].contains(&(base + place)));
+                let mut selected = Vec::new();
+                hits.select(&windows, are_in_order, &mut selected);
+                assert_eq!(selected, (0..windows.len()).filter(has_hit).collect::<Vec<_>>());
+                random.shuffle(&mut windows);
+            }
+        }
     }
 }

@@ -44,11 +44,13 @@ impl<'e> Sieve<'e> {
         Self { engine, tuned: None, reach, hits: Hits::default(), resting: 0, survivors: Vec::new() }
     }
 
-    /// Appends every window of `data` that matches, and perhaps some that do not.
+    /// Appends every window of `data` that matches, and perhaps some that do not. `are_in_order` says that each window
+    /// ends before the next starts.
     pub(crate) fn sift(
         &mut self,
         data: &[u8],
         windows: &[Range<usize>],
+        are_in_order: bool,
         scratch: &mut Scratch,
         candidates: &mut Vec<Candidate>,
     ) {
@@ -67,12 +69,17 @@ impl<'e> Sieve<'e> {
         // The probe reads the whole block, which does not pay when the windows are a small part of it.
         let sample = &windows[..windows.len().min(SAMPLE)];
         let sampled: usize = sample.iter().map(|window| window.len().min(self.reach) + 32).sum();
-        let start = windows.iter().map(|window| window.start).min().unwrap_or(0);
+        let start = windows
+            .iter()
+            .take(if are_in_order { 1 } else { usize::MAX })
+            .map(|window| window.start)
+            .min()
+            .unwrap_or(0);
         let total = sampled * windows.len() / sample.len().max(1);
         match tuned.probe.as_ref().filter(|_| self.resting == 0 && total * 4 > data.len() - start) {
             Some(probe) => {
                 probe.scan(level, data, start, &mut self.hits);
-                self.hits.select(windows, &mut self.survivors);
+                self.hits.select(windows, are_in_order, &mut self.survivors);
                 self.resting = if self.survivors.len() * 5 > windows.len() * 4 { REST + 1 } else { 0 };
             }
             None => self.survivors.extend(0..windows.len()),

@@ -1,16 +1,18 @@
 //! A stretch of the input that holds whole records: the unit of reading, and of work for a thread.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use super::Framing;
 use super::descriptor::{BlockHeader, DESCRIPTOR};
-use crate::error::Error;
+use super::extract::read_error;
+use super::mapping::View;
+use crate::error::{Error, Result};
 
 /// All ranges index `buffer`.
 #[derive(Default)]
 pub(crate) struct Block {
     /// The input's bytes and, after them, the joined data of its spanned records.
-    pub(super) buffer: Vec<u8>,
+    pub(super) buffer: Buffer,
     /// The input's bytes that these records came from.
     pub(super) raw: Range<usize>,
     /// The file offset of `raw.start`.
@@ -33,6 +35,29 @@ pub(crate) struct Block {
     pub(super) is_last: bool,
 }
 
+/// The bytes of `view` while there is one, and otherwise those of `owned`.
+#[derive(Default)]
+pub(super) struct Buffer {
+    pub(super) owned: Vec<u8>,
+    pub(super) view: Option<View>,
+}
+
+impl Buffer {
+    /// Whether the file still has the bytes that are mapped.
+    pub(super) fn check(&self) -> Result<()> {
+        self.view.as_ref().map_or(Ok(()), View::check).map_err(|cause| read_error(&cause))
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        self.view.as_ref().map_or(&self.owned, View::bytes)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Segment {
     pub(super) data: Range<usize>,
@@ -51,6 +76,11 @@ pub(super) struct Blocking {
 impl Block {
     pub(crate) fn data(&self) -> &[u8] {
         &self.buffer[..self.end]
+    }
+
+    /// Whether some records lie after the input's bytes, and so out of order.
+    pub(crate) fn has_joined_records(&self) -> bool {
+        self.segments.len() > self.records.len()
     }
 
     pub(crate) fn header(&self) -> &[u8] {

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::block::Block;
 use super::framer::{Framer, HEADROOM};
+use super::mapping::Mapper;
 use super::{CHUNK, Format, Partition};
 use crate::error::{Error, Result};
 
@@ -33,6 +34,7 @@ pub(super) struct Region {
     pub(super) start: u64,
     /// The file's size when it was opened.
     pub(super) size: u64,
+    pub(super) mapper: Option<Mapper>,
 }
 
 type OnWarning<'a> = Box<dyn FnMut(&str) + Send + 'a>;
@@ -57,7 +59,7 @@ impl Extract<'static> {
         let name = name.into();
         let metadata = file.metadata().map_err(|cause| read_error(&cause).in_file(&name))?;
         let source = match file.stream_position() {
-            Ok(start) if metadata.is_file() => Source::File(Region { file, start, size: metadata.len() }),
+            Ok(start) if metadata.is_file() => Source::File(Region { file, start, size: metadata.len(), mapper: None }),
             _ => Source::Stream(Box::new(file)),
         };
         Ok(Self::with_source(source, name, format))
@@ -164,10 +166,19 @@ impl Source<'_> {
 }
 
 impl Region {
+    /// Maps the chunk of this number if it can. The last one is read, which finds out where the file ends by now.
+    pub(super) fn map(&self, index: u64, size: usize, block: &mut Block) -> Option<()> {
+        let start = self.start + index * size as u64;
+        let bytes = Some(start..start + size as u64).filter(|bytes| bytes.end < self.size)?;
+        let end = block.buffer.view.insert(self.mapper.as_ref()?.view(bytes, self.size)?).bytes().len();
+        (block.raw, block.fault, block.is_last) = (end - size..end, None, false);
+        Some(())
+    }
+
     pub(super) fn read(&self, index: u64, size: usize, block: &mut Block) {
         let start = self.start + index * size as u64;
         fill(block, size, start, |room, filled| match self.file.read_at(room, start + filled as u64)? {
-            0 if self.file.metadata()?.len() < self.size => Err(io::Error::other("it shrank while it was being read")),
+            0 if self.file.metadata()?.len() < self.size => Err(shrank()),
             count => Ok(count),
         });
     }
@@ -176,19 +187,20 @@ impl Region {
 /// Chunks are always filled, so that nothing depends on how a pipe happens to deliver the data.
 fn fill(block: &mut Block, size: usize, offset: u64, mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>) {
     const PAGE: usize = 4096;
-    if block.buffer.len() < HEADROOM + PAGE + size {
-        match block.buffer.is_empty() {
+    let buffer = &mut block.buffer.owned;
+    if buffer.len() < HEADROOM + PAGE + size {
+        match buffer.is_empty() {
             // Fresh zeroed pages cost nothing until they are used, which matters for a small file.
-            true => block.buffer = vec![0; HEADROOM + PAGE + size],
-            false => block.buffer.resize(HEADROOM + PAGE + size, 0),
+            true => *buffer = vec![0; HEADROOM + PAGE + size],
+            false => buffer.resize(HEADROOM + PAGE + size, 0),
         }
     }
     // AMD processors copy far more slowly to a place a few bytes further into its page than the source is, and that is
     // just where the allocator puts a large buffer.
-    let start = HEADROOM + (offset as usize % PAGE + PAGE / 2).wrapping_sub(block.buffer.as_ptr().addr()) % PAGE;
+    let start = HEADROOM + (offset as usize % PAGE + PAGE / 2).wrapping_sub(buffer.as_ptr().addr()) % PAGE;
     (block.raw, block.fault, block.is_last) = (start..start, None, false);
     while block.raw.len() < size && !block.is_last {
-        match read(&mut block.buffer[block.raw.end..start + size], block.raw.len()) {
+        match read(&mut buffer[block.raw.end..start + size], block.raw.len()) {
             Ok(count) => (block.raw.end, block.is_last) = (block.raw.end + count, count == 0),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
             Err(cause) => (block.fault, block.is_last) = (Some(read_error(&cause)), true),
@@ -196,7 +208,11 @@ fn fill(block: &mut Block, size: usize, offset: u64, mut read: impl FnMut(&mut [
     }
 }
 
-fn read_error(cause: &io::Error) -> Error {
+pub(super) fn shrank() -> io::Error {
+    io::Error::other("it shrank while it was being read")
+}
+
+pub(super) fn read_error(cause: &io::Error) -> Error {
     Error::io("read it", cause)
 }
 

@@ -1,6 +1,6 @@
 //! Cuts the input, a chunk at a time and in order, into blocks of whole records.
 
-use super::block::Block;
+use super::block::{Block, Buffer};
 use super::format::NO_FRAMING;
 use super::survey::Head;
 use super::variable::{BlockEvidence, Fault, Position, block_evidence};
@@ -87,7 +87,7 @@ impl Framer {
             );
             return Err(Error::new(ErrorKind::Framing, why));
         }
-        if !self.join_carry(block) {
+        if !self.join_carry(block)? {
             return Ok(());
         }
         let framing = self.settle(block)?;
@@ -111,22 +111,26 @@ impl Framer {
     }
 
     /// Puts the carried bytes before the chunk. Returns false if the chunk has only been added to them for now.
-    fn join_carry(&mut self, block: &mut Block) -> bool {
+    fn join_carry(&mut self, block: &mut Block) -> Result<bool> {
         let must_wait = self.carry.len() + block.raw.len() < self.wait_for && !block.is_last;
         if must_wait || self.carry.len() > HEADROOM {
             self.carry.extend_from_slice(&block.buffer[block.raw.clone()]);
             if must_wait {
                 block.raw.end = block.raw.start;
-                return false;
+                return Ok(false);
             }
-            block.buffer = std::mem::take(&mut self.carry);
+            block.buffer.check()?;
+            block.buffer = Buffer { owned: std::mem::take(&mut self.carry), view: None };
             (block.raw, block.end) = (0..block.buffer.len(), block.buffer.len());
         } else {
             block.raw.start -= self.carry.len();
-            block.buffer[block.raw.start..][..self.carry.len()].copy_from_slice(&self.carry);
+            // A mapping has them there already.
+            if block.buffer.view.is_none() {
+                block.buffer.owned[block.raw.start..][..self.carry.len()].copy_from_slice(&self.carry);
+            }
             self.carry.clear();
         }
-        true
+        Ok(true)
     }
 
     /// Decides from the start of the data what the options leave open.

@@ -19,6 +19,8 @@ mod diagnose;
 mod extract;
 mod format;
 mod framer;
+#[allow(unsafe_code)]
+mod mapping;
 mod partition;
 mod pipeline;
 mod survey;

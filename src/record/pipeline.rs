@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use smallvec::SmallVec;
+
 use super::Framing;
 use super::block::Block;
 use super::extract::{Extract, Region, Source};
@@ -79,7 +81,10 @@ impl Extract<'_> {
         let Self { source, name, mut observers, .. } = self;
         let finish = |slot: &mut Slot<O>| {
             let mut warnings = std::mem::take(&mut slot.block.warnings);
+            let check = || slot.block.buffer.check().map_err(|error| error.in_file(&name));
+            check()?;
             let flow = take(&slot.block, &mut slot.output, &mut warnings);
+            check()?;
             slot.block.warnings = warnings;
             observers.notify(&name, &mut slot.block);
             // Whatever names a record is about the input, even if it arose in writing.
@@ -142,8 +147,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipeline<'a, O, F> {
     fn new(source: Source<'a>, framer: Framer, schedule: Schedule, finish: F) -> Self {
+        // Segments are joined within the buffer, which a mapping has no room for.
+        let is_spanned = matches!(framer.framing, Some(Framing::Variable(variable)) if variable.is_spanned);
         let (region, stream) = match source {
-            Source::File(region) => (Some(region), None),
+            Source::File(region) => (Some(Region { mapper: region.mapper.filter(|_| !is_spanned), ..region }), None),
             stream => (None, Some(stream)),
         };
         let free = std::iter::repeat_with(Slot::default).take(schedule.spare_slots).collect();
@@ -200,7 +207,9 @@ impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipel
             supply.has_ended = block.is_last;
         }
         drop(supply);
-        self.region.iter().for_each(|region| region.read(index, self.chunk, block));
+        if let Some(region) = &self.region {
+            region.map(index, self.chunk, block).unwrap_or_else(|| region.read(index, self.chunk, block));
+        }
         Some(index)
     }
 
@@ -222,6 +231,8 @@ impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipel
 
     /// Hands on every result that is due, and returns a slot to go on with.
     fn hand_on(&self, index: u64, slot: Slot<O>) -> Option<Slot<O>> {
+        // Dropping a view may unmap its window, which is slow, so that comes last, when no other thread has to wait.
+        let mut views = SmallVec::<[_; 4]>::new();
         let (mut queue, mut own) = (lock(&self.queue), None);
         queue.waiting.insert(index, slot);
         while let due = queue.due
@@ -233,6 +244,7 @@ impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipel
                 self.end(flow.map(drop));
                 return None;
             }
+            views.extend(slot.block.buffer.view.take());
             queue = lock(&self.queue);
             queue.due += 1;
             if own.is_some() {

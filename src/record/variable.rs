@@ -4,6 +4,7 @@ use super::block::{Block, Blocking, Segment};
 use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR, IS_CONTINUATION};
 use super::{Rdw, Variable};
 use crate::error::{counted, hex};
+use crate::simd::look_ahead_lines;
 
 /// Why records could not be read on from `at`, a place in the block's buffer.
 pub(super) struct Fault {
@@ -29,6 +30,8 @@ impl Variable {
             // The commonest case needs no segments. Whatever stops this loop, the general one below explains.
             let data = &block.buffer[..end];
             block.records.extend(std::iter::from_fn(|| {
+                // Each descriptor leads to the next, so a wait for memory would stop everything.
+                look_ahead_lines(&data[start..], 4);
                 let (length, 0) = self.rdw.read(*data[start..].first_chunk()?)? else { return None };
                 let record =
                     Some(start + DESCRIPTOR..start + DESCRIPTOR + length).filter(|record| record.end <= end)?;
@@ -37,6 +40,7 @@ impl Variable {
             }));
         }
         while start < end || position.block_left > 0 {
+            look_ahead_lines(&block.buffer[start..], 4);
             let (first_segment, mut next) = (block.segments.len(), *position);
             match self.read_segments(&block.buffer[..end], start, &mut next, &mut block.segments) {
                 Ok(record_end) => (start, *position) = (record_end, next),
@@ -49,9 +53,10 @@ impl Variable {
             let record = match &block.segments[first_segment..] {
                 [only] => only.data.clone(),
                 segments => {
-                    block.buffer.truncate(block.end);
-                    segments.iter().for_each(|segment| block.buffer.extend_from_within(segment.data.clone()));
-                    std::mem::replace(&mut block.end, block.buffer.len())..block.end
+                    let buffer = &mut block.buffer.owned;
+                    buffer.truncate(block.end);
+                    segments.iter().for_each(|segment| buffer.extend_from_within(segment.data.clone()));
+                    std::mem::replace(&mut block.end, buffer.len())..block.end
                 }
             };
             block.records.push(record);

@@ -10,6 +10,8 @@ mod x86;
 use std::sync::LazyLock;
 
 use crate::byte_set::ByteSet;
+#[cfg(target_arch = "x86_64")]
+use x86::prefetch;
 
 /// An instruction set. Holding a value proves that the processor has it.
 ///
@@ -135,6 +137,30 @@ impl BucketTables {
     }
 }
 
+/// How far ahead of their use bytes are asked for. The processor's own prefetcher stops at the end of each page.
+const AHEAD: usize = 2048;
+
+/// Asks for the cache line that a pass through memory will need some time after this one.
+#[inline(always)]
+pub(crate) fn look_ahead(line: &[u8]) {
+    look_ahead_lines(line, 1);
+}
+
+/// The same for several lines from the start of `bytes`, which need not be that long.
+#[inline(always)]
+pub(crate) fn look_ahead_lines(bytes: &[u8], lines: usize) {
+    (0..lines).for_each(|line| prefetch(bytes.as_ptr().wrapping_add(AHEAD + 64 * line)));
+}
+
+/// Asks for these bytes, or the start of many, to be brought into the cache.
+#[inline(always)]
+pub(crate) fn fetch(bytes: &[u8]) {
+    (0..=bytes.len().min(AHEAD) / 64).for_each(|line| prefetch(bytes.as_ptr().wrapping_add(64 * line)));
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn prefetch(_: *const u8) {}
+
 /// Writes `table[byte]` to `output` for each byte of `input`, which is as long. Returns whether all that it wrote is ASCII.
 pub(crate) fn translate(table: &[u8; 256], input: &[u8], output: &mut [u8]) -> bool {
     Level::current().run(Translate { table, input, output })
@@ -159,7 +185,9 @@ impl Task for Translate<'_> {
         // The last lane overlaps the one before it, which saves a loop over the tail.
         *last_out = kernels.translate(last, table);
         let mut seen = *last_out;
+        look_ahead(&last[63..]);
         for (lane, out) in input.as_chunks::<64>().0.iter().zip(output.as_chunks_mut::<64>().0) {
+            look_ahead(lane);
             *out = kernels.translate(lane, table);
             for (seen, byte) in seen.iter_mut().zip(*out) {
                 *seen |= byte;

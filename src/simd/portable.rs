@@ -12,8 +12,12 @@ impl Portable {
     }
 }
 
+/// Tests that give a byte each are ones that a compiler can vectorise. The product gathers eight such into a byte.
+#[inline(always)]
 fn mask(test: impl Fn(usize) -> bool) -> u64 {
-    (0..64).fold(0, |mask, index| mask | u64::from(test(index)) << index)
+    let passes: [u8; 64] = std::array::from_fn(|index| test(index).into());
+    let gather = |index: usize| u64::from_le_bytes(passes.as_chunks().0[index]).wrapping_mul(0x0102_0408_1020_4080);
+    (0..8).fold(0, |mask, index| mask | gather(index) >> 56 << (8 * index))
 }
 
 impl Kernels for Portable {

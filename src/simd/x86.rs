@@ -8,6 +8,12 @@ use std::mem::transmute;
 
 use super::{BucketTables, Kernels, SetTables, Task};
 
+#[inline(always)]
+pub(super) fn prefetch(address: *const u8) {
+    // SAFETY: every x86-64 processor has SSE. A prefetch is a hint, which reads nothing and cannot fault.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 

@@ -20,6 +20,7 @@ mod re2;
 mod records;
 mod regex;
 mod rewrite;
+mod sameness;
 mod soul_functions;
 mod soul_patterns;
 mod translate;

@@ -84,7 +84,7 @@ impl Columns {
     pub(super) fn new(plan: &Plan, schema: SchemaRef) -> Self {
         let mut columns = Vec::new();
         let top = add_columns(&plan.nodes, schema.fields(), &mut columns);
-        Self { schema, columns, top, rows: 0, plain: Plain::new(plan.codec.page, |_| true) }
+        Self { schema, columns, top, rows: 0, plain: Plain::new(plan.codec.page, b',', |_| true) }
     }
 
     #[inline]
@@ -131,9 +131,9 @@ impl Columns {
     }
 
     fn finish(&mut self, index: usize, data_type: &DataType) -> std::result::Result<ArrayRef, ArrowError> {
-        /// The next batch is likely to be as large.
+        /// The next batch is likely to be about as large.
         fn taken<T>(values: &mut Vec<T>) -> Vec<T> {
-            std::mem::replace(values, Vec::with_capacity(values.len()))
+            std::mem::replace(values, Vec::with_capacity(values.len() + values.len() / 8))
         }
         fn offsets(ends: &mut Vec<i32>) -> OffsetBuffer<i32> {
             let offsets = OffsetBuffer::new(taken(ends).into());
@@ -209,11 +209,14 @@ fn add_columns(nodes: &[Node], fields: &Fields, columns: &mut Vec<Column>) -> Ve
 }
 
 impl Sink for Columns {
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, node: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()> {
-        let ((text, _), column) = (self.plain.text(&leaf.storage, bytes, at, codec)?, &mut self.columns[node.index]);
+        let column = &mut self.columns[node.index];
         if let Values::Text(ends, all) = &mut column.values {
-            all.extend_from_slice(text);
+            match self.plain.text(&leaf.storage, at, bytes.len()) {
+                Some(text) => text.push(all),
+                None => all.extend_from_slice(self.plain.decode(&leaf.storage, bytes, codec)?),
+            }
             ends.push(all.len() as i32);
             column.validity.append_non_null();
         }

@@ -1,4 +1,6 @@
 //! The fast path for text: most fields are ASCII that needs no escaping, and can be copied once the block is translated.
+//!
+//! Translating also gives bit masks, from which a field's length and kind follow without a branch on its data.
 
 use std::ops::Range;
 
@@ -6,26 +8,56 @@ use crate::codepage::CodePage;
 use crate::copybook::codec::{Codec, Storage};
 use crate::error::Result;
 use crate::record::Block;
-use crate::simd;
+use crate::simd::{Kernels, Level, Task, look_ahead};
 
 /// How much is translated at once. It stays in the first-level cache until it is used.
 const STRETCH: usize = 8 << 10;
+/// The bits of a mask that a word holds wherever in its first byte they start.
+const BITS_AT_ONCE: usize = 56;
 
 pub(in crate::batch) struct Plain {
     table: [u8; 256],
-    /// Part of the block's data, with each byte that needs more than copying made non-ASCII.
+    /// A plain character that the sink wants to know of.
+    delimiter: u8,
+    /// Part of the block's data, with each byte that needs more than copying made non-ASCII, and a spare lane.
     translated: Vec<u8>,
+    /// A bit for each of its bytes, in three masks: not a blank, not plain, and the delimiter.
+    masks: [Vec<u8>; 3],
     covered: Range<usize>,
     /// Where the current record starts in `translated`.
     record: usize,
     /// The text of a field that is not plain.
-    slow: Vec<u8>,
+    decoded: Vec<u8>,
+}
+
+/// A field whose characters are all plain.
+pub(super) struct Text<'a> {
+    /// The field, and at least 32 bytes after it.
+    bytes: &'a [u8],
+    width: usize,
+    /// Without the padding.
+    length: usize,
+    pub(super) has_delimiter: bool,
+}
+
+impl Text<'_> {
+    /// The whole field is copied and then cut back, since the branches of a copy of varying length cannot be predicted.
+    #[inline(always)]
+    pub(super) fn push(&self, output: &mut Vec<u8>) {
+        let start = output.len();
+        match self.width {
+            ..=32 => output.extend_from_slice(&self.bytes[..32]),
+            _ => output.extend_from_slice(&self.bytes[..self.width]),
+        }
+        output.truncate(start + self.length);
+    }
 }
 
 impl Plain {
-    pub(super) fn new(page: CodePage, is_plain: impl Fn(u8) -> bool) -> Self {
+    pub(super) fn new(page: CodePage, delimiter: u8, is_plain: impl Fn(u8) -> bool) -> Self {
         let table = page.plain_table(|ascii| ascii != 0 && is_plain(ascii));
-        Self { table, translated: Vec::new(), covered: 0..0, record: 0, slow: Vec::new() }
+        let (translated, masks, decoded) = Default::default();
+        Self { table, delimiter, translated, masks, covered: 0..0, record: 0, decoded }
     }
 
     /// Forgets the last block.
@@ -38,23 +70,62 @@ impl Plain {
     pub(super) fn move_to(&mut self, block: &Block, record: &Range<usize>) {
         if record.start < self.covered.start || record.end > self.covered.end {
             self.covered = record.start..record.end.max(record.start + STRETCH).min(block.data().len());
-            self.translated.resize(self.covered.len(), 0);
-            simd::translate(&self.table, &block.data()[self.covered.clone()], &mut self.translated);
+            Level::current().run(Prepare { input: &block.data()[self.covered.clone()], plain: self });
         }
         self.record = record.start - self.covered.start;
     }
 
-    /// A field's text without its padding, and whether that is plain.
+    /// The field at this place in the record, if it is plain.
     #[inline(always)]
-    pub(super) fn text(&mut self, storage: &Storage, bytes: &[u8], at: usize, codec: &Codec) -> Result<(&[u8], bool)> {
-        if let Storage::Text { .. } = storage {
-            let field = &self.translated[self.record + at..][..bytes.len()];
-            let text = &field[..crate::codepage::without_trailing(b' ', field)];
-            if text.is_ascii() {
-                return Ok((text, true));
-            }
+    pub(super) fn text(&self, storage: &Storage, at: usize, width: usize) -> Option<Text<'_>> {
+        let Storage::Text { .. } = storage else { return None };
+        let (start, mut done, mut length, mut others, mut delimiters) = (self.record + at, 0, 0, 0, 0);
+        while done < width {
+            let (place, within) = (start + done, (1 << (width - done).min(BITS_AT_ONCE)) - 1);
+            let bits =
+                |mask: &[u8]| Some(u64::from_le_bytes(*mask.get(place / 8..)?.first_chunk()?) >> (place % 8) & within);
+            let filled = bits(&self.masks[0])?;
+            length = std::hint::select_unpredictable(filled == 0, length, done + (filled << 1 | 1).ilog2() as usize);
+            (others, delimiters) = (others | bits(&self.masks[1])?, delimiters | bits(&self.masks[2])?);
+            done += BITS_AT_ONCE;
         }
-        self.slow.clear();
-        codec.read_text(storage, bytes, &mut self.slow).map(|()| (&self.slow[..], false))
+        let bytes = self.translated.get(start..start + width + 32)?;
+        (others == 0).then_some(Text { bytes, width, length, has_delimiter: delimiters != 0 })
+    }
+
+    /// Any field's text, without its padding.
+    #[inline(never)]
+    pub(super) fn decode(&mut self, storage: &Storage, bytes: &[u8], codec: &Codec) -> Result<&[u8]> {
+        self.decoded.clear();
+        codec.read_text(storage, bytes, &mut self.decoded).map(|()| &self.decoded[..])
+    }
+}
+
+struct Prepare<'a> {
+    plain: &'a mut Plain,
+    input: &'a [u8],
+}
+
+impl Task for Prepare<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernels>(self, kernels: K) {
+        let (Plain { table, delimiter, translated, masks, .. }, (lanes, rest)) =
+            (self.plain, self.input.as_chunks::<64>());
+        let (count, table, delimiter, mut last) = (lanes.len() + 1, *table, *delimiter, [0; 64]);
+        kernels.load(rest, &mut last);
+        translated.resize(64 * (count + 1), 0);
+        masks.iter_mut().for_each(|mask| mask.resize(8 * (count + 1), 0));
+        let [filled, others, delimiters] = masks.each_mut().map(|mask| &mut mask.as_chunks_mut::<8>().0[..count]);
+        for (index, output) in translated.as_chunks_mut::<64>().0[..count].iter_mut().enumerate() {
+            let lane = lanes.get(index).unwrap_or(&last);
+            look_ahead(lane);
+            let lane = kernels.translate(lane, &table);
+            *output = lane;
+            filled[index] = (!kernels.equal_to(&lane, b' ')).to_le_bytes();
+            others[index] = kernels.in_range(&lane, 0x80, 0x7F).to_le_bytes();
+            delimiters[index] = kernels.equal_to(&lane, delimiter).to_le_bytes();
+        }
     }
 }

@@ -10,18 +10,11 @@ use crate::copybook::plan::{Leaf, Node, Sink, Step, cells_of};
 use crate::error::{Error, Result};
 use crate::json;
 
-/// A short text is copied as two words that may overlap, since a copy of varying length is a call.
+/// Appends a quote or nothing, without a branch on which.
 #[inline(always)]
-fn push_text(text: &[u8], output: &mut Vec<u8>) {
-    match (text.first_chunk::<8>(), text.last_chunk::<8>()) {
-        (Some(first), Some(last)) if text.len() <= 16 => {
-            let start = output.len();
-            output.extend_from_slice(first);
-            output.truncate(start + text.len() - 8);
-            output.extend_from_slice(last);
-        }
-        _ => output.extend_from_slice(text),
-    }
+fn quote_if(is_quoted: bool, output: &mut Vec<u8>) {
+    output.push(b'"');
+    output.truncate(output.len() - usize::from(!is_quoted));
 }
 
 /// Each cell is written with a delimiter after it, and the last is taken back when the row ends.
@@ -34,7 +27,12 @@ pub(super) struct Csv {
 
 impl Csv {
     pub(super) fn new(style: CsvStyle, page: CodePage) -> Self {
-        Self { style, plain: Plain::new(page, |ascii| style.is_plain(ascii)), text: Vec::new(), row_start: 0 }
+        Self {
+            style,
+            plain: Plain::new(page, style.delimiter, |ascii| style.is_plain(ascii)),
+            text: Vec::new(),
+            row_start: 0,
+        }
     }
 
     fn empty_cells(&mut self, count: usize) {
@@ -45,9 +43,14 @@ impl Csv {
 impl Sink for Csv {
     #[inline(always)]
     fn text(&mut self, _: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()> {
-        match self.plain.text(&leaf.storage, bytes, at, codec)? {
-            (text, true) if self.style.delimiter != b' ' => push_text(text, &mut self.text),
-            (text, _) => self.style.push_cell(text, &mut self.text),
+        // Padding would be taken for a delimiter that is a blank.
+        match self.plain.text(&leaf.storage, at, bytes.len()).filter(|_| self.style.delimiter != b' ') {
+            Some(text) => {
+                quote_if(text.has_delimiter, &mut self.text);
+                text.push(&mut self.text);
+                quote_if(text.has_delimiter, &mut self.text);
+            }
+            None => self.style.push_cell(self.plain.decode(&leaf.storage, bytes, codec)?, &mut self.text),
         }
         self.text.push(self.style.delimiter);
         Ok(())
@@ -115,7 +118,7 @@ pub(in crate::batch) struct Json {
 
 impl Json {
     pub(in crate::batch) fn new(page: CodePage) -> Self {
-        Self { plain: Plain::new(page, json::is_plain), text: Vec::new(), row_start: 0 }
+        Self { plain: Plain::new(page, b',', json::is_plain), text: Vec::new(), row_start: 0 }
     }
 
     #[inline]
@@ -135,13 +138,14 @@ impl Json {
 impl Sink for Json {
     #[inline(always)]
     fn text(&mut self, node: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()> {
-        let (text, is_plain) = self.plain.text(&leaf.storage, bytes, at, codec)?;
-        Self::key(&mut self.text, node);
-        if is_plain {
+        if let Some(text) = self.plain.text(&leaf.storage, at, bytes.len()) {
+            Self::key(&mut self.text, node);
             self.text.push(b'"');
-            push_text(text, &mut self.text);
+            text.push(&mut self.text);
             self.text.extend_from_slice(b"\",");
         } else {
+            let text = self.plain.decode(&leaf.storage, bytes, codec)?;
+            Self::key(&mut self.text, node);
             json::push_string(text, &mut self.text);
             self.text.push(b',');
         }

@@ -8,6 +8,8 @@ mod files;
 mod grep;
 mod layout;
 mod lint;
+#[allow(unsafe_code)]
+mod mapping;
 mod options;
 mod replace;
 mod report;

@@ -9,6 +9,7 @@ use ebrex::record::{Bdw, Extract, Format, Rdw, Recfm};
 use ebrex::{CodePage, Dialect, Options, RegexBuilder, Release};
 
 use crate::files::{self, STANDARD_INPUT};
+use crate::mapping;
 use crate::report::{self, Outcome, usage};
 
 #[derive(clap::Args)]
@@ -113,7 +114,7 @@ impl FormatArgs {
             }
             false => Extract::open(path, format)?,
         };
-        Ok(extract.threads(self.threads).on_warning(report::warn))
+        Ok(mapping::mapped(extract).threads(self.threads).on_warning(report::warn))
     }
 }
 

@@ -75,7 +75,12 @@ impl<S: Sink> Reading<'_, S> {
                 None => self.sink.null(node),
             }),
         };
-        outcome.or_else(|error| self.fail(node, leaf.is_tolerant, error.in_field(&leaf.name).at_offset(at as u64)))
+        outcome.or_else(|error| self.fail_leaf(node, leaf, at, error))
+    }
+
+    #[cold]
+    fn fail_leaf(&mut self, node: &Node, leaf: &Leaf, at: usize, error: Error) -> Result<()> {
+        self.fail(node, leaf.is_tolerant, error.in_field(&leaf.name).at_offset(at as u64))
     }
 
     #[cold]
@@ -118,6 +123,12 @@ impl<S: Sink> Visitor for Reading<'_, S> {
 
     #[inline(always)]
     fn leaf(&mut self, node: &Node, leaf: &Leaf, at: usize) -> Result<()> {
+        if let Storage::Text { .. } = leaf.storage
+            && let Some(bytes) = self.record.get(at..).and_then(|rest| rest.get(..leaf.length))
+        {
+            let outcome = self.sink.text(node, leaf, bytes, at, &self.plan.codec);
+            return outcome.or_else(|error| self.fail_leaf(node, leaf, at, error));
+        }
         match self.plan.codec.read_short(&leaf.storage, self.record, at, leaf.length) {
             Some(value) => self.sink.short(node, leaf, value, at),
             None => self.any_leaf(node, leaf, at)?,

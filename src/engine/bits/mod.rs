@@ -13,12 +13,15 @@ pub(super) use machine::Workspace;
 pub(super) use program::{Goal, Program};
 
 use super::Candidate;
-use crate::simd::{Kernels, Level, Task};
+use crate::simd::{Kernels, Level, Task, fetch};
 use machine::{MOST_WORDS, Machine};
 use mask::{is_empty, occupied_words};
 
 /// The longest haystack that fits in a row.
 pub(super) const LONGEST: usize = 64 * MOST_WORDS - 1;
+
+/// How early a haystack is asked for from memory.
+const HAYSTACKS_AHEAD: usize = 16;
 
 /// The positions of one haystack that a program marked.
 pub(super) struct Markers {
@@ -136,6 +139,9 @@ impl<'h, H: Fn(usize) -> &'h [u8]> Task for Sift<'_, H> {
             let mut count = 0;
             for (&index, slot) in indexes.iter().zip(&mut ends) {
                 let Some(end) = machine.add(haystack(index)) else { break };
+                if let Some(&later) = indexes.get(count + HAYSTACKS_AHEAD) {
+                    fetch(haystack(later));
+                }
                 (*slot, count) = (end, count + 1);
             }
             if count == 0 {

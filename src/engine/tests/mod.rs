@@ -53,7 +53,7 @@ fn check_sieve(regex: &Regex, samples: &[Sample]) -> Result<(), String> {
         windows.push(data.len()..data.len() + sample.bytes.len());
         data.extend(&sample.bytes);
     }
-    Sieve::new(regex.engine()).sift(&data, &windows, &mut Scratch::default(), &mut candidates);
+    Sieve::new(regex.engine()).sift(&data, &windows, true, &mut Scratch::default(), &mut candidates);
     samples.iter().enumerate().try_for_each(|(index, sample)| {
         match (candidates.iter().find(|candidate| candidate.index == index), sample.expected.is_empty()) {
             (None, false) => Err(format!("the sieve lost {:?}", sample.text)),
