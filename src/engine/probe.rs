@@ -23,6 +23,8 @@ type Stretch = Vec<ByteSet>;
 pub(super) struct Probe {
     offsets: [usize; TESTS],
     tables: [BucketTables; TESTS],
+    /// Each test is for one byte, which a comparison finds faster than a look-up.
+    bytes: Option<[u8; TESTS]>,
 }
 
 impl Probe {
@@ -68,7 +70,12 @@ impl Probe {
             }
             BucketTables::new(buckets)
         });
-        Self { offsets, tables }
+        let byte_at = |offset: &usize| match &stretches[..] {
+            [only] => only.get(*offset).filter(|set| set.len() == 1)?.iter().next(),
+            _ => None,
+        };
+        let bytes = offsets.iter().map(byte_at).collect::<Option<Vec<u8>>>().and_then(|bytes| bytes.try_into().ok());
+        Self { offsets, tables, bytes }
     }
 
     /// Marks the hits in one haystack. Returns false if it is too long.
@@ -138,13 +145,20 @@ impl Task for Scan<'_> {
         let lanes = probe.offsets.map(|offset| data.get(offset..).unwrap_or_default().as_chunks::<64>().0);
         let (whole, tail) = words.split_at_mut(lanes[TESTS - 1].len());
         let [a, b, c, d] = lanes.map(|lanes| &lanes[..whole.len()]);
+        tail.fill(u64::MAX);
+        if let Some(bytes) = probe.bytes {
+            for index in 0..whole.len() {
+                look_ahead(&a[index]);
+                whole[index] = kernels.all_equal_to([&a[index], &b[index], &c[index], &d[index]], bytes);
+            }
+            return;
+        }
         // A copy cannot be overwritten by the results, so it stays in registers.
         let tables = probe.tables.clone();
         for index in 0..whole.len() {
             look_ahead(&a[index]);
             whole[index] = kernels.share_a_bucket([&a[index], &b[index], &c[index], &d[index]], &tables);
         }
-        tail.fill(u64::MAX);
     }
 }
 

@@ -1,5 +1,7 @@
 //! Following the descriptors of variable records, through blocks and segments.
 
+use std::ops::Range;
+
 use super::block::{Block, Blocking, Segment};
 use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR, IS_CONTINUATION};
 use super::{Rdw, Variable};
@@ -28,16 +30,11 @@ impl Variable {
         let end = block.raw.end;
         if !self.has_blocks && !self.is_spanned {
             // The commonest case needs no segments. Whatever stops this loop, the general one below explains.
-            let data = &block.buffer[..end];
-            block.records.extend(std::iter::from_fn(|| {
-                // Each descriptor leads to the next, so a wait for memory would stop everything.
-                look_ahead_lines(&data[start..], 4);
-                let (length, 0) = self.rdw.read(*data[start..].first_chunk()?)? else { return None };
-                let record =
-                    Some(start + DESCRIPTOR..start + DESCRIPTOR + length).filter(|record| record.end <= end)?;
-                start = record.end;
-                Some(record)
-            }));
+            let (data, records) = (&block.buffer[..end], &mut block.records);
+            start = match self.rdw {
+                Rdw::Ibm => follow(Rdw::Ibm, data, start, records),
+                other => follow(other, data, start, records),
+            };
         }
         while start < end || position.block_left > 0 {
             look_ahead_lines(&block.buffer[start..], 4);
@@ -120,6 +117,21 @@ impl Variable {
             }
         }
     }
+}
+
+/// Adds the unspanned, unblocked records from `start` on. Returns where they end.
+#[inline(always)]
+fn follow(rdw: Rdw, data: &[u8], mut start: usize, records: &mut Vec<Range<usize>>) -> usize {
+    while let Some(&descriptor) = data[start..].first_chunk()
+        && let Some((length, 0)) = rdw.read(descriptor)
+        && start + DESCRIPTOR + length <= data.len()
+    {
+        // Each descriptor leads to the next, so a wait for memory would stop everything.
+        look_ahead_lines(&data[start..], 4);
+        records.push(start + DESCRIPTOR..start + DESCRIPTOR + length);
+        start += DESCRIPTOR + length;
+    }
+    start
 }
 
 fn descriptor(data: &[u8], at: usize, is_open: bool, block_left: usize) -> Result<[u8; DESCRIPTOR], Fault> {

@@ -21,6 +21,16 @@ pub(crate) trait Kernels: Copy {
     fn load(self, bytes: &[u8], lane: &mut [u8; 64]);
     fn equal_to(self, bytes: &[u8; 64], byte: u8) -> u64;
     fn equal(self, left: &[u8; 64], right: &[u8; 64]) -> u64;
+    /// The positions at which each of four lanes has its own byte.
+    #[inline(always)]
+    fn all_equal_to(self, lanes: [&[u8; 64]; 4], bytes: [u8; 4]) -> u64 {
+        let mut differences = [0; 64];
+        for (index, difference) in differences.iter_mut().enumerate() {
+            let [a, b, c, d] = [lanes[0][index], lanes[1][index], lanes[2][index], lanes[3][index]];
+            *difference = a ^ bytes[0] | b ^ bytes[1] | c ^ bytes[2] | d ^ bytes[3];
+        }
+        self.equal_to(&differences, 0)
+    }
     /// The bytes in `low..=low + width`.
     fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64;
     fn in_set(self, bytes: &[u8; 64], set: &SetTables) -> u64;
