@@ -7,6 +7,7 @@ mod alphabet;
 mod automaton;
 mod backtrack;
 mod bits;
+mod hunch;
 mod ir;
 mod lower;
 mod outline;
@@ -25,7 +26,7 @@ use memchr::memmem;
 pub(crate) use sieve::{Candidate, Sieve};
 pub(crate) use trace::TraceSink;
 
-use crate::codepage::CodePage;
+use crate::codepage::{CodePage, is_continuation};
 use crate::error::{ErrorKind, Result};
 use crate::simd::Level;
 use crate::syntax::{Preference, Tree};
@@ -33,6 +34,7 @@ use alphabet::Alphabet;
 use automaton::Automaton;
 use backtrack::Backtracker;
 use bits::Goal;
+use hunch::Hunch;
 use ir::Ir;
 use outline::Outline;
 use probe::Probe;
@@ -40,6 +42,8 @@ use trace::Tracer;
 
 /// The slot of a group that took no part.
 pub(crate) const UNSET: usize = usize::MAX;
+/// Reading this far a byte at a time costs about what a finder does.
+const EARLY: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Query {
@@ -48,10 +52,13 @@ pub(crate) struct Query {
     /// An empty match at `from` does not count.
     pub(crate) refuses_empty: bool,
     pub(crate) wants_groups: bool,
+    /// No further match will be asked for.
+    pub(crate) is_single: bool,
 }
 
 impl Query {
-    pub(crate) const FIRST: Self = Self { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false };
+    pub(crate) const FIRST: Self =
+        Self { from: 0, anchor: Anchor::None, refuses_empty: false, wants_groups: false, is_single: false };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,6 +131,11 @@ pub(crate) struct Scratch {
     has_starts: Option<bool>,
     /// The bytes of the current haystack that the automaton has read, counting each time.
     scanned: usize,
+    /// That a haystack matches where an earlier one did.
+    same_column: Hunch,
+    column: usize,
+    /// That the first byte that could start a match does, and comes early.
+    first_chance: Hunch,
 }
 
 impl Scratch {
@@ -150,6 +162,7 @@ impl Engine {
         if trace.is_some() {
             paths = Paths { bits: None, literal: false, automaton: false, first_path: false, ..paths };
         }
+        paths.first_path &= program.has_first_path;
         let literal =
             ir.as_literal().filter(|literal| paths.literal && tree.groups == 0 && !literal.is_empty()).map(|literal| {
                 let ranker = Ranker(alphabet.usual_frequencies());
@@ -195,10 +208,30 @@ impl Engine {
         if let Some(literal) = &self.literal {
             return Ok(literal.find(haystack).is_some());
         }
+        if self.paths.first_path && haystack.len() <= bits::LONGEST && scratch.same_column.is_due() {
+            scratch.backtrack.begin(0);
+            let is_right = self.guess(haystack, scratch.column, &mut scratch.backtrack);
+            return if scratch.same_column.was(is_right) { Ok(true) } else { self.find_column(haystack, scratch) };
+        }
         match self.verdict(haystack, scratch) {
             Some((is_match, is_exact)) if is_exact || !is_match => Ok(is_match),
             _ => self.verify(haystack, scratch),
         }
+    }
+
+    fn find_column(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
+        let is_match = self.verify(haystack, scratch)?;
+        if is_match {
+            scratch.column = scratch.slots()[0];
+        }
+        Ok(is_match)
+    }
+
+    /// As [`try_first_path`](Self::try_first_path), at a place that may be no character's start.
+    #[inline]
+    fn guess(&self, haystack: &[u8], start: usize, state: &mut backtrack::State) -> bool {
+        haystack.get(start).is_some_and(|&byte| !(is_continuation(byte) && self.alphabet.is_utf8()))
+            && self.try_first_path(haystack, start, state)
     }
 
     /// Whether a finder thinks that there is a match, and whether it is sure.
@@ -229,6 +262,9 @@ impl Engine {
     /// Leaves the match, if there is one, in the scratch's slots.
     #[inline]
     pub(crate) fn find(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
+        if self.is_anchored && query.from > 0 && self.tracer.is_none() {
+            return Ok(false);
+        }
         if query.anchor != Anchor::None || self.is_anchored && haystack.len() <= bits::LONGEST {
             let state = &mut scratch.backtrack;
             return Ok(query.anchor != Anchor::Both && self.try_first_path(haystack, query.from, state)
@@ -237,6 +273,13 @@ impl Engine {
         if let Some(literal) = &self.literal {
             let start = literal.find(&haystack[query.from..]).map(|start| query.from + start);
             return Ok(start.map(|start| self.report(start..start + literal.needle().len(), scratch)).is_some());
+        }
+        if query.is_single && self.paths.first_path && scratch.first_chance.is_due() {
+            let start = self.program.next_plausible_start(haystack, query.from..query.from + EARLY);
+            if scratch.first_chance.was(start.is_some_and(|start| self.guess(haystack, start, &mut scratch.backtrack)))
+            {
+                return Ok(true);
+            }
         }
         let Scratch { has_starts, workspace, markers, backtrack, .. } = scratch;
         if let Some(BitPrograms { level, starts, words, sure_slots, .. }) = self.bits()
@@ -261,8 +304,8 @@ impl Engine {
     /// here, since one that fails for want of text could yet succeed.
     pub(crate) fn find_in_prefix(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<(bool, bool)> {
         let (state, query) = (&mut scratch.backtrack, Query::FIRST);
-        let is_match =
-            self.backtrack(haystack, query, state, |from| self.program.next_plausible_start(haystack, from))?;
+        let is_match = self
+            .backtrack(haystack, query, state, |from| self.program.next_plausible_start(haystack, from..usize::MAX))?;
         Ok((is_match, is_match && state.farthest < haystack.len()))
     }
 
@@ -287,7 +330,7 @@ impl Engine {
             self.report(span, scratch);
             return Ok(true);
         }
-        let next_start = |from: usize| self.program.next_plausible_start(haystack, from.max(earliest));
+        let next_start = |from: usize| self.program.next_plausible_start(haystack, from.max(earliest)..usize::MAX);
         match (self.backtrack(haystack, query, &mut scratch.backtrack, next_start), exact_span) {
             (Err(error), Some(span)) if error.kind() == ErrorKind::Limit && !self.program.joins_captures() => {
                 scratch.backtrack.slots.resize(2 * (self.groups + 1), UNSET);

@@ -57,11 +57,12 @@ impl<'r, 'h> Search<'r, 'h> {
         }
     }
 
+    /// For a search that is after one match.
     #[inline]
     pub(crate) fn starting_at(mut self, offset: usize, cache: &mut Cache) -> Self {
         let from = if self.is_decoded { cache.decoded.position_of(offset) } else { offset - self.window.start };
         cache.scratch.begin(from);
-        self.next = self.next.map(|query| Query { from, ..query });
+        self.next = self.next.map(|query| Query { from, is_single: true, ..query });
         self
     }
 
@@ -92,9 +93,9 @@ impl<'r, 'h> Search<'r, 'h> {
             AfterEmpty::Step if start == end => (end < text.len()).then(|| {
                 let is_utf8 = self.regex.code_page().form() != Form::SingleByte;
                 let step = first_char(&text[end..]).filter(|_| is_utf8).map_or(1, char::len_utf8);
-                Query { from: end + step, ..query }
+                Query { from: end + step, is_single: false, ..query }
             }),
-            _ => Some(Query { from: end, refuses_empty: start == end, ..query }),
+            _ => Some(Query { from: end, refuses_empty: start == end, is_single: false, ..query }),
         };
         Ok(Some(self.in_record(start..end, cache)))
     }

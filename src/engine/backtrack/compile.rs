@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::first_path::Opening;
 use super::lists;
 use super::program::{Choice, Class, Op, Program, UNBOUNDED};
 use crate::byte_set::ByteSet;
@@ -32,6 +33,7 @@ impl Program {
             captures_in_look: ir.any(&|ir| matches!(ir, Ir::Look { body, .. } if body.any(&has_capture))),
             needs_memo: rules.empty_loops == EmptyLoops::Prune && ir.has_empty_loop(),
             has_first_path: false,
+            opening: Opening::EMPTY,
             may_skip_groups: false,
         };
         let mut compiler = Compiler { program, known_classes: HashMap::new(), loops: 0, is_behind: false, work: 0 };
@@ -44,6 +46,7 @@ impl Program {
         let mut program = compiler.program;
         program.find_guards();
         program.has_first_path = program.suits_first_path();
+        program.opening = Opening::of(&program);
         // A group that is repeated no times has no instructions at all.
         let saves = program.ops.iter().filter_map(|op| if let Op::Save(slot) = op { Some(*slot) } else { None });
         program.may_skip_groups =

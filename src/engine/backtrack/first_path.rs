@@ -1,13 +1,70 @@
 //! The commonest match takes the preferred way at every choice. Trying just that needs no stack and no memo.
 
-use super::program::Op;
+use super::program::{Class, Op};
 use super::{Program, State};
 use crate::engine::UNSET;
 use crate::engine::alphabet::Alphabet;
-use crate::syntax::Preference;
+use crate::syntax::{Assertion, Preference};
 
 /// What one haystack's attempts may read in all before they are left to the backtracker, which keeps a search linear.
 pub(super) const ALLOWANCE: usize = 8192;
+
+/// The instructions at a program's start that read a fixed number of bytes, made into one test with no branches.
+pub(super) struct Opening {
+    /// For each byte, a bit for each offset at which it is allowed.
+    allowed: [u32; 256],
+    width: usize,
+    needs_start: bool,
+    /// Each slot that they set, and its offset.
+    saves: Vec<(usize, usize)>,
+    /// The instruction after them.
+    next: usize,
+}
+
+impl Opening {
+    pub(super) const EMPTY: Self = Self { allowed: [0; 256], width: 0, needs_start: false, saves: Vec::new(), next: 0 };
+
+    pub(super) fn of(program: &Program) -> Self {
+        let mut opening = Self::EMPTY;
+        opening.next = program.ops.iter().take_while(|&&op| opening.add(op, &program.classes).is_some()).count();
+        opening
+    }
+
+    fn add(&mut self, op: Op, classes: &[Class]) -> Option<()> {
+        match op {
+            Op::Byte(byte) => self.allowed[usize::from(byte)] |= self.widen(1)?,
+            Op::Class(class) => self.add_run(&classes[class as usize], 1)?,
+            Op::Run { class, min, max, .. } if min == max => self.add_run(&classes[class as usize], min as usize)?,
+            Op::Assert(Assertion::Start) if self.width == 0 => self.needs_start = true,
+            Op::Save(slot) => self.saves.push((slot as usize, self.width)),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn add_run(&mut self, class: &Class, count: usize) -> Option<()> {
+        let offsets = self.widen(count)?;
+        for (allowed, is_member) in self.allowed.iter_mut().zip(class.single_bytes) {
+            *allowed |= offsets * u32::from(is_member);
+        }
+        Some(())
+    }
+
+    /// Takes in more offsets if there is room, and returns their bits.
+    fn widen(&mut self, count: usize) -> Option<u32> {
+        let width = Some(self.width + count).filter(|&width| width < u32::BITS as usize)?;
+        Some(((1 << count) - 1) << std::mem::replace(&mut self.width, width))
+    }
+
+    /// Where they end, if they match at `start` with a byte for each character.
+    #[inline(always)]
+    fn pass(&self, haystack: &[u8], start: usize, slots: &mut [usize]) -> Option<usize> {
+        let bytes = haystack.get(start..start + self.width)?.iter().zip(0..);
+        let passes = bytes.fold(1, |passes, (&byte, offset)| passes & self.allowed[usize::from(byte)] >> offset);
+        self.saves.iter().for_each(|&(slot, offset)| slots[slot] = start + offset);
+        (passes == 1 && (start == 0 || !self.needs_start)).then_some(start + self.width)
+    }
+}
 
 impl Program {
     /// Whether a match on the first path is the answer, and its slots all that there is to say of it.
@@ -41,7 +98,7 @@ impl Program {
         start: usize,
         state: &mut State,
     ) -> bool {
-        if !self.has_first_path || state.allowance == 0 {
+        if state.allowance == 0 {
             return false;
         }
         if state.slots.len() != self.slots {
@@ -55,9 +112,10 @@ impl Program {
     }
 
     #[inline(always)]
-    fn follow(&self, alphabet: &Alphabet, haystack: &[u8], mut at: usize, state: &mut State) -> Option<usize> {
+    fn follow(&self, alphabet: &Alphabet, haystack: &[u8], start: usize, state: &mut State) -> Option<usize> {
+        let mut at = self.opening.pass(haystack, start, &mut state.slots)?;
         // Where the text resumes after the look-ahead that is being followed.
-        let (mut pc, mut resume) = (0, None);
+        let (mut pc, mut resume) = (self.opening.next, None);
         loop {
             pc += 1;
             match self.ops[pc - 1] {

@@ -1,11 +1,13 @@
 //! The backtracker's instructions.
 
 use std::collections::BinaryHeap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 use smallvec::SmallVec;
 
+use super::first_path::Opening;
 use crate::byte_set::ByteSet;
 use crate::codepage::{first_char, last_char};
 use crate::syntax::{self, Assertion, Rules};
@@ -28,7 +30,8 @@ pub(in crate::engine) struct Program {
     pub(super) captures_in_look: bool,
     /// Only the memo ends this program's empty loops.
     pub(super) needs_memo: bool,
-    pub(super) has_first_path: bool,
+    pub(in crate::engine) has_first_path: bool,
+    pub(super) opening: Opening,
     /// A match may leave a group unset.
     pub(super) may_skip_groups: bool,
 }
@@ -179,9 +182,11 @@ impl Class {
 }
 
 impl Program {
-    /// The first position from `from` at which a match could start, going by its first byte.
-    pub(in crate::engine) fn next_plausible_start(&self, haystack: &[u8], from: usize) -> Option<usize> {
-        (from..=haystack.len()).find(|&at| self.guards[0].admits(haystack, at))
+    /// The first of these positions at which a match could start, going by its first byte.
+    #[inline]
+    pub(in crate::engine) fn next_plausible_start(&self, haystack: &[u8], starts: Range<usize>) -> Option<usize> {
+        let guard = &self.guards[0];
+        (starts.start..starts.end.min(haystack.len() + 1)).find(|&at| guard.admits(haystack, at))
     }
 
     pub(in crate::engine) fn joins_captures(&self) -> bool {
