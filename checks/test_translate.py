@@ -43,7 +43,8 @@ def compare(engine, calls, least_share):
     leftovers = [case for case, theirs in outcomes if engine in ("perl", "java") and has_leftover(case, theirs)]
     assert len(leftovers) < len(cases) / 200
     wrong = [
-        f"{call['dialect']} {call['options']} {call['pattern']} as {pattern[:70]} on {call['input']!r}: {theirs}, not {ours}"
+        f"{call['dialect']} {call['options']} {call['pattern']} as {pattern[:70]} "
+        f"on {call['input']!r}: {theirs}, not {ours}"
         for (pattern, call, ours), theirs in outcomes
         if theirs != ours and (pattern, call, ours) not in leftovers
     ]

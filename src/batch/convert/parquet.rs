@@ -34,17 +34,18 @@ pub(super) fn write(
     extract: Extract<'_>,
     output: impl Write + Send,
 ) -> Result<Summary> {
-    let (schema, page_size) = (columns::schema(&job.plan), (PAGE_MEMORY / job.plan.leaves).clamp(1 << 10, 128 << 10));
+    let (schema, leaves) = (columns::schema(&job.plan), job.plan.leaves());
+    let page_size = (PAGE_MEMORY / leaves.len()).clamp(1 << 10, 128 << 10);
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::Chunk)
         .set_offset_index_disabled(true)
-        .set_dictionary_enabled(job.plan.leaves <= 256)
+        .set_dictionary_enabled(leaves.len() <= 256)
         .set_dictionary_page_size_limit(page_size)
         .set_data_page_size_limit(page_size);
     let columns = ArrowSchemaConverter::new().convert(&schema).map_err(failure)?;
     let is_long_text = |leaf: &Leaf| leaf.storage.is_text() && leaf.length > LONGEST_KEY;
-    let long_texts = columns.columns().iter().zip(job.plan.leaves()).filter(|(_, leaf)| is_long_text(leaf));
+    let long_texts = columns.columns().iter().zip(leaves).filter(|(_, leaf)| is_long_text(leaf));
     let properties = long_texts
         .fold(properties, |properties, (column, _)| {
             properties.set_column_statistics_enabled(column.path().clone(), EnabledStatistics::None)

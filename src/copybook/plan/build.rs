@@ -99,12 +99,11 @@ impl<'a> Builder<'a> {
                 storage: field.storage.clone().unwrap_or(TEXT),
             }
         };
-        let (leaves, keys) = (leaves.len(), self.keys.iter().map(key).collect());
+        let keys = self.keys.iter().map(key).collect();
         Ok(Plan {
             nodes,
             codec: layout.codec(page),
             on_error: layout.on_error,
-            leaves,
             keys,
             longest: copybook.record_length(),
         })

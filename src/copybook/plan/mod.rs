@@ -17,8 +17,6 @@ pub(crate) struct Plan {
     pub(crate) nodes: Vec<Node>,
     pub(crate) codec: Codec,
     pub(crate) on_error: OnError,
-    /// The number of its leaves, which `Leaf::index` counts.
-    pub(crate) leaves: usize,
     keys: Vec<Key>,
     /// The length of the longest record.
     pub(crate) longest: usize,
@@ -140,7 +138,6 @@ impl Plan {
             nodes,
             codec: Codec::new(page, FloatFormat::Ibm, false),
             on_error,
-            leaves: 1,
             keys: Vec::new(),
             longest: usize::MAX,
         }

@@ -1,0 +1,36 @@
+"""The exceptions and the warning that the native part raises."""
+
+
+class Error(Exception):
+    """Any failure of ebrex. Each attribute is None where it does not apply."""
+
+    position: int | None = None
+    """The place of the fault in a pattern or replacement, from 1."""
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+    record: int | None = None
+    """The record's number, from 1."""
+    field: str | None = None
+    offset: int | None = None
+    """The place of the fault in the file, from 0."""
+
+
+class InputError(Error, ValueError):
+    """Data, a copybook or an option is wrong, or passes a limit."""
+
+
+class PatternError(InputError):
+    """A pattern or a replacement is invalid."""
+
+
+class FileError(Error, OSError):
+    """A file cannot be read or written."""
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """A file does not exist."""
+
+
+class DataWarning(UserWarning):
+    """The data was read, but may not be what the options say."""

@@ -1,0 +1,19 @@
+//! The native part of the Python package. It converts values and errors; the work is all the library's.
+
+mod error;
+mod pattern;
+mod read;
+mod soul;
+mod source;
+mod stream;
+mod text;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::pattern::Regex;
+    #[pymodule_export]
+    use super::read::Job;
+    #[pymodule_export]
+    use super::soul::Soul;
+}

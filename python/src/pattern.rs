@@ -1,0 +1,110 @@
+//! A compiled pattern. `ebrex.Pattern` gives it the shape of `re`.
+
+use std::collections::HashMap;
+
+use ebrex::{AsSource, Captures, CodePage, Dialect, RegexBuilder, Replacement};
+use pyo3::prelude::*;
+
+use crate::error::Outcome;
+use crate::text::{Reply, Text};
+
+/// Each group's start, end and text.
+type Groups = Vec<Option<(usize, usize, Reply)>>;
+
+/// A shorter search is over before another thread could use the interpreter.
+const LONG: usize = 4096;
+
+#[pyclass(frozen, module = "ebrex._native")]
+pub struct Regex(pub ebrex::Regex);
+
+#[pymethods]
+impl Regex {
+    #[new]
+    fn new(
+        pattern: Text,
+        codepage: &str,
+        dialect: &str,
+        options: &str,
+        flags: (bool, bool, bool),
+        release: &str,
+        macros: HashMap<String, String>,
+    ) -> Outcome<Self> {
+        let (dialect, (ignore_case, is_literal, byte_escapes)): (Dialect, _) = (dialect.parse()?, flags);
+        let mut options = dialect.parse_options(options)?;
+        options.extend(ignore_case.then_some(ebrex::Options::IGNORE_CASE));
+        options.extend(is_literal.then_some(ebrex::Options::LITERAL));
+        let builder = RegexBuilder::new(CodePage::from_name_or_file(codepage)?)
+            .dialect(dialect)
+            .options(options)
+            .release(release.parse()?)
+            .byte_escapes(byte_escapes);
+        let builder = macros.into_iter().fold(builder, |builder, (name, pattern)| builder.define_macro(name, pattern));
+        Ok(Self(builder.build(pattern.as_source())?))
+    }
+
+    fn group_count(&self) -> usize {
+        self.0.group_count()
+    }
+
+    fn group_names(&self) -> HashMap<&str, usize> {
+        self.0.group_names().collect()
+    }
+
+    fn search(&self, py: Python<'_>, text: Text, start: usize) -> Outcome<Vec<Groups>> {
+        self.find(py, &text, start, |bytes, start| self.0.captures_at(bytes, start).map(Vec::from_iter))
+    }
+
+    fn match_at(&self, py: Python<'_>, text: Text, start: usize) -> Outcome<Vec<Groups>> {
+        self.find(py, &text, start, |bytes, start| self.0.match_at(bytes, start).map(Vec::from_iter))
+    }
+
+    fn full_match(&self, py: Python<'_>, text: Text) -> Outcome<Vec<Groups>> {
+        self.find(py, &text, 0, |bytes, _| self.0.full_match(bytes).map(Vec::from_iter))
+    }
+
+    fn find_all(&self, py: Python<'_>, text: Text, limit: usize) -> Outcome<Vec<Groups>> {
+        self.find(py, &text, 0, |bytes, _| self.0.captures_iter(bytes).take(no_limit_if_zero(limit)).collect())
+    }
+
+    fn replace(&self, py: Python<'_>, text: Text, replacement: Text, limit: usize) -> Outcome<(Reply, usize)> {
+        let (page, replacement) = (self.0.code_page(), Replacement::new(replacement.as_source(), &self.0)?);
+        let bytes = text.in_page(page)?;
+        let replace = || self.0.replacen(&bytes, no_limit_if_zero(limit), &replacement);
+        let (replaced, count) = if bytes.len() > LONG { py.detach(replace) } else { replace() }?;
+        Ok((text.reply(page, replaced)?, count))
+    }
+}
+
+impl Regex {
+    /// Offsets count the characters of a `str`, and the bytes of anything else.
+    fn find(
+        &self,
+        py: Python<'_>,
+        text: &Text,
+        start: usize,
+        search: impl for<'h> Fn(&'h [u8], usize) -> ebrex::Result<Vec<Captures<'h>>> + Sync,
+    ) -> Outcome<Vec<Groups>> {
+        let page = self.0.code_page();
+        let bytes = text.in_page(page)?;
+        let is_wide = matches!(text, Text::Str(text) if text.chars().count() != bytes.len());
+        let starts: Option<Vec<usize>> = is_wide.then(|| page.character_starts(&bytes).collect());
+        let start = starts
+            .as_ref()
+            .map_or(Some(&start), |starts| starts.get(start))
+            .map_or(bytes.len(), |&at| at.min(bytes.len()));
+        let index = |offset: usize| starts.as_ref().map_or(offset, |starts| starts.partition_point(|&at| at < offset));
+        let found = if bytes.len() > LONG { py.detach(|| search(&bytes, start)) } else { search(&bytes, start) }?;
+        let groups = |captures: &Captures<'_>| {
+            let group = |number| {
+                let (span, value) = captures.get(number).zip(captures.bytes(number))?;
+                Some(text.reply(page, value).map(|value| (index(span.start()), index(span.end()), value)))
+            };
+            (0..=self.0.group_count()).map(|number| group(number).transpose()).collect()
+        };
+        Ok(found.iter().map(groups).collect::<ebrex::Result<_>>()?)
+    }
+}
+
+fn no_limit_if_zero(limit: usize) -> usize {
+    if limit == 0 { usize::MAX } else { limit }
+}

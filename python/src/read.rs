@@ -1,0 +1,143 @@
+//! A conversion to Arrow, from the options of `ebrex.read`.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use arrow_array::ffi_stream::FFI_ArrowArrayStream;
+use arrow_schema::SchemaRef;
+use arrow_schema::ffi::FFI_ArrowSchema;
+use ebrex::batch::{Convert, FileType, Part};
+use ebrex::copybook::{Copybook, Layout};
+use ebrex::record::{Format, Partition};
+use ebrex::{CodePage, TextFile};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyCapsule;
+
+use crate::error::{Failure, Outcome, warn};
+use crate::pattern::Regex;
+use crate::source::Source;
+use crate::stream::{Ending, Stream};
+
+/// The attributes of `ebrex._options.Options` that describe the records.
+#[derive(FromPyObject)]
+struct Options {
+    codepage: String,
+    recfm: Option<String>,
+    lrecl: Option<usize>,
+    rdw: Option<String>,
+    bdw: String,
+    skip_bytes: u64,
+    threads: usize,
+    when: Vec<String>,
+    redefines: String,
+    odo: String,
+    float: String,
+    lenient: bool,
+    on_error: String,
+    select: Vec<String>,
+    columns: Option<String>,
+    field: Option<String>,
+    trim: bool,
+}
+
+impl Options {
+    fn format(&self, py: Python<'_>, copybook: Option<(String, PyBackedBytes)>) -> Outcome<Format> {
+        let page = CodePage::from_name_or_file(&self.codepage)?;
+        let mut format = Format::new(page).bdw(self.bdw.parse()?).skip_bytes(self.skip_bytes);
+        format = self.recfm.as_deref().map(str::parse).transpose()?.into_iter().fold(format, Format::recfm);
+        format = self.rdw.as_deref().map(str::parse).transpose()?.into_iter().fold(format, Format::rdw);
+        format = self.lrecl.into_iter().fold(format, Format::lrecl);
+        let Some((name, bytes)) = copybook else { return Ok(format) };
+        let mut file = TextFile::new(&bytes[..], name).ebcdic_page(page);
+        let layout = Layout::new(Copybook::read(&mut file)?)
+            .redefines(self.redefines.parse()?)
+            .odo(self.odo.parse()?)
+            .float(self.float.parse()?)
+            .lenient(self.lenient)
+            .on_error(self.on_error.parse()?);
+        file.assumption().map_or(Ok(()), |assumption| warn(py, assumption))?;
+        Ok(format.layout(self.when.iter().try_fold(layout, |layout, rule| layout.when(rule))?))
+    }
+
+    fn convert(&self) -> Outcome<Convert> {
+        let columns = self.columns.as_deref().map(str::parse::<Part>).transpose()?;
+        let part = self.field.as_ref().map(Part::field).or(columns).unwrap_or_default().trim(self.trim);
+        Ok(Convert::new(FileType::Parquet).part(part).select(&self.select))
+    }
+}
+
+#[pyclass(frozen, module = "ebrex._native")]
+pub struct Job {
+    format: Format,
+    convert: Convert,
+    threads: usize,
+    schema: SchemaRef,
+    ending: Arc<Ending>,
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        options: Options,
+        copybook: Option<(String, PyBackedBytes)>,
+        filter: Option<PyRef<'_, Regex>>,
+    ) -> Outcome<Self> {
+        let format = options.format(py, copybook)?;
+        let convert = filter.iter().fold(options.convert()?, |convert, regex| convert.matching(&regex.0));
+        Ok(Self { schema: convert.schema(&format)?, format, convert, threads: options.threads, ending: Arc::default() })
+    }
+
+    fn schema<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
+        let schema =
+            FFI_ArrowSchema::try_from(&*self.schema).map_err(|error| PyValueError::new_err(error.to_string()))?;
+        PyCapsule::new_with_value(py, schema, c"arrow_schema")
+    }
+
+    fn check(&self, source: Source) -> Outcome<()> {
+        source.open(&self.format, None)?.records().map(drop).map_err(Failure::from)
+    }
+
+    fn stream<'py>(
+        &self,
+        py: Python<'py>,
+        source: Source,
+        partition: Option<&str>,
+        rejects: Option<PathBuf>,
+    ) -> Outcome<Bound<'py, PyCapsule>> {
+        let partition: Option<Partition> = partition.map(str::parse).transpose()?;
+        let extract = source.open(&self.format, partition.as_ref())?.threads(self.threads);
+        let stream =
+            Stream::new(self.convert.clone(), extract, rejects, Arc::clone(&self.schema), Arc::clone(&self.ending));
+        Ok(PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(stream)), c"arrow_array_stream")?)
+    }
+
+    fn partitions(&self, py: Python<'_>, source: Source, size: u64) -> Outcome<Vec<String>> {
+        let (sender, warnings) = std::sync::mpsc::channel();
+        let extract = source.open(&self.format, None)?.on_warning(move |warning| _ = sender.send(warning.to_owned()));
+        let partitions = py.detach(|| extract.partitions(size));
+        warnings.try_iter().try_for_each(|warning| warn(py, &warning))?;
+        Ok(partitions?.iter().map(Partition::to_string).collect())
+    }
+
+    /// The counts of the last stream that ended well.
+    fn summary(&self) -> Option<HashMap<&'static str, u64>> {
+        let summary = self.ending.summary()?;
+        Some(HashMap::from([
+            ("read", summary.read()),
+            ("written", summary.written()),
+            ("filtered_out", summary.filtered_out()),
+            ("rejected", summary.rejected()),
+            ("nulled_fields", summary.nulled_fields()),
+        ]))
+    }
+
+    /// Raises what ended the last stream. The C interface carries only its message.
+    fn raise_failure(&self) -> Outcome<()> {
+        self.ending.take_failure().map_or(Ok(()), Err)
+    }
+}

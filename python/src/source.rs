@@ -1,0 +1,69 @@
+//! Where an extract's bytes come from: a path, or a Python file object.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::PathBuf;
+
+use ebrex::record::{Extract, Format, Partition};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+
+use crate::error::Outcome;
+
+#[derive(FromPyObject)]
+pub enum Source {
+    Path(PathBuf),
+    /// A file object, its name, and its size if that is known.
+    Object(Py<PyAny>, String, Option<u64>),
+}
+
+impl Source {
+    pub fn open(self, format: &Format, partition: Option<&Partition>) -> Outcome<Extract<'static>> {
+        Ok(match (self, partition) {
+            (Self::Path(path), None) => Extract::open(path, format)?,
+            (Self::Path(path), Some(partition)) => {
+                let file = File::open(&path).map_err(|cause| {
+                    PyErr::from(io::Error::new(cause.kind(), format!("{}: cannot open it: {cause}", path.display())))
+                })?;
+                Extract::of_partition(file, path.display().to_string(), format, partition)?
+            }
+            (Self::Object(file, name, size), None) => {
+                size.into_iter().fold(Extract::new(FileObject(file), name, format), Extract::with_size)
+            }
+            (Self::Object(file, name, _), Some(partition)) => {
+                Extract::of_partition(FileObject(file), name, format, partition)?
+            }
+        })
+    }
+}
+
+struct FileObject(Py<PyAny>);
+
+impl FileObject {
+    fn call<T>(&self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> io::Result<T> {
+        let result =
+            Python::try_attach(|py| call(self.0.bind(py)).map_err(|error| io::Error::other(error.to_string())));
+        result.unwrap_or_else(|| Err(io::Error::other("Python is shutting down")))
+    }
+}
+
+impl Read for FileObject {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        let bytes: PyBackedBytes = self.call(|file| Ok(file.call_method1("read", (room.len(),))?.extract()?))?;
+        let room =
+            room.get_mut(..bytes.len()).ok_or_else(|| io::Error::other("read() gave more than was asked for"))?;
+        room.copy_from_slice(&bytes);
+        Ok(bytes.len())
+    }
+}
+
+impl Seek for FileObject {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let (offset, whence) = match to {
+            SeekFrom::Start(offset) => (i128::from(offset), 0),
+            SeekFrom::Current(offset) => (offset.into(), 1),
+            SeekFrom::End(offset) => (offset.into(), 2),
+        };
+        self.call(|file| file.call_method1("seek", (offset as i64, whence))?.extract())
+    }
+}

@@ -1,0 +1,147 @@
+//! The batches behind an Arrow C stream. Its consumer may call from any thread, with or without the interpreter.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
+use std::time::Duration;
+
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, SchemaRef};
+use ebrex::batch::{Batches, Convert, OutputFile, Summary};
+use ebrex::record::Extract;
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+
+use crate::error::{Failure, Outcome, warn};
+
+/// How soon Ctrl-C is noticed.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// How the last stream ended.
+#[derive(Default)]
+pub struct Ending(Mutex<Option<Outcome<Summary>>>);
+
+impl Ending {
+    pub fn summary(&self) -> Option<Summary> {
+        lock(&self.0).as_ref()?.as_ref().ok().cloned()
+    }
+
+    pub fn take_failure(&self) -> Option<Failure> {
+        lock(&self.0).take_if(|outcome| outcome.is_err())?.err()
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The conversion writes the file, and the stream commits it once the last batch has been taken.
+#[derive(Clone, Default)]
+struct Rejects(Arc<Mutex<Option<OutputFile>>>);
+
+impl Write for Rejects {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        lock(&self.0).as_mut().map_or(Ok(0), |file| file.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub struct Stream {
+    /// Nothing is read until a batch is asked for, since some consumers open a stream only for its schema.
+    pending: Option<(Convert, Extract<'static>, Option<PathBuf>)>,
+    batches: Option<Batches>,
+    rejects: Rejects,
+    warnings: Receiver<String>,
+    schema: SchemaRef,
+    ending: Arc<Ending>,
+    /// Only this thread may wait for the interpreter: it could be holding it while it waits for another.
+    owner: ThreadId,
+}
+
+impl Stream {
+    pub fn new(
+        convert: Convert,
+        extract: Extract<'static>,
+        rejects: Option<PathBuf>,
+        schema: SchemaRef,
+        ending: Arc<Ending>,
+    ) -> Self {
+        let (sender, warnings) = channel();
+        let pending = Some((convert, extract.on_warning(move |warning| _ = sender.send(warning.to_owned())), rejects));
+        Self {
+            pending,
+            batches: None,
+            rejects: Rejects::default(),
+            warnings,
+            schema,
+            ending,
+            owner: thread::current().id(),
+        }
+    }
+
+    fn advance(&mut self) -> Outcome<Option<RecordBatch>> {
+        if let Some((convert, extract, rejects)) = self.pending.take() {
+            *lock(&self.ending.0) = None;
+            *lock(&self.rejects.0) = rejects.as_ref().map(OutputFile::create).transpose()?;
+            self.batches = Some(match rejects {
+                Some(_) => convert.batches_with_rejects(extract, self.rejects.clone())?,
+                None => convert.batches(extract)?,
+            });
+        }
+        let Some(batches) = &mut self.batches else { return Ok(None) };
+        if thread::current().id() == self.owner {
+            Python::attach(|py| {
+                while !py.detach(|| batches.wait(PATIENCE)) {
+                    py.check_signals()?;
+                }
+                self.warnings.try_iter().try_for_each(|warning| warn(py, &warning))?;
+                py.check_signals()
+            })?;
+        } else {
+            while !batches.wait(PATIENCE) {}
+            self.warnings.try_iter().for_each(|warning| _ = writeln!(io::stderr(), "ebrex: warning: {warning}"));
+        }
+        let batch = batches.next_batch()?;
+        if let Some(summary) = batches.summary() {
+            lock(&self.rejects.0).take().map(OutputFile::commit).transpose()?;
+            *lock(&self.ending.0) = Some(Ok(summary.clone()));
+        }
+        Ok(batch)
+    }
+
+    fn fail(&mut self, failure: Failure) -> ArrowError {
+        self.batches = None;
+        let message = match &failure {
+            Failure::Library(error) => error.to_string(),
+            Failure::Python(error) => Python::attach(|py| {
+                // The consumer will raise an error of its own, so the interrupt is made to arrive again after that.
+                let message = error.to_string();
+                if error.is_instance_of::<PyKeyboardInterrupt>(py) {
+                    _ = py.import("_thread").and_then(|module| module.call_method0("interrupt_main"));
+                }
+                message
+            }),
+        };
+        *lock(&self.ending.0) = Some(Err(failure));
+        ArrowError::ExternalError(message.replace('\0', "\\x00").into())
+    }
+}
+
+impl Iterator for Stream {
+    type Item = Result<RecordBatch, ArrowError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.advance().map_err(|failure| self.fail(failure)).transpose()
+    }
+}
+
+impl RecordBatchReader for Stream {
+    fn schema(&self) -> SchemaRef {
+        Arc::clone(&self.schema)
+    }
+}
