@@ -195,6 +195,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn without_file(mut self) -> Self {
+        self.0.file = None;
+        self
+    }
+
     pub(crate) fn without_offset(mut self) -> Self {
         self.0.offset = None;
         self

@@ -32,6 +32,8 @@ pub(crate) struct Block {
     pub(super) warnings: Vec<String>,
     /// What is wrong with the input after these records.
     pub(super) fault: Option<Error>,
+    /// That fault is only that the file ends too soon.
+    pub(super) is_cut_off: bool,
     pub(super) is_last: bool,
 }
 

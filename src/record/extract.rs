@@ -9,7 +9,7 @@ use std::path::Path;
 use super::block::Block;
 use super::framer::{Framer, HEADROOM};
 use super::mapping::Mapper;
-use super::{CHUNK, Format, Partition};
+use super::{CHUNK, Format, Head, Partition};
 use crate::error::{Error, Result};
 
 /// A file or stream of records, ready to be read once: a record at a time, or by one of the [`batch`](crate::batch) jobs.
@@ -124,6 +124,27 @@ impl<'a> Extract<'a> {
         Ok(Records { extract: self, framer, block: Block::default(), chunks: 0, next: 0 })
     }
 
+    /// The start of the data, which is still there to be read afterwards.
+    pub(crate) fn peek(&mut self) -> Result<Head> {
+        let (skip, size, mut block) = (self.format.skip_bytes, self.size(), Block::default());
+        match &mut self.source {
+            Source::File(region) => {
+                region.read_from(region.start + skip.min(size.unwrap_or(0)), Head::LENGTH + 1, &mut block)
+            }
+            Source::Stream(reader) => {
+                let skipped = io::copy(&mut reader.take(skip), &mut io::sink());
+                let skipped = skipped.map_err(|cause| read_error(&cause).in_file(&self.name))?;
+                fill(&mut block, Head::LENGTH + 1, 0, |room, _| reader.read(room));
+                let seen = io::repeat(0).take(skipped).chain(io::Cursor::new(block.buffer[block.raw.clone()].to_vec()));
+                let rest = std::mem::replace(reader, Box::new(io::empty()));
+                *reader = Box::new(seen.chain(rest.take(if block.is_last { 0 } else { u64::MAX })));
+            }
+        }
+        let head =
+            Head::new(&block.buffer[block.raw.clone()], block.is_last, size.map(|size| size.saturating_sub(skip)));
+        block.fault.map_or(Ok(head), |fault| Err(fault.in_file(&self.name)))
+    }
+
     /// Gives a warning that is about the job and not about any one record.
     pub(crate) fn warn(&mut self, warning: &str) {
         self.observers.warn(&self.name, warning);
@@ -176,7 +197,10 @@ impl Region {
     }
 
     pub(super) fn read(&self, index: u64, size: usize, block: &mut Block) {
-        let start = self.start + index * size as u64;
+        self.read_from(self.start + index * size as u64, size, block);
+    }
+
+    fn read_from(&self, start: u64, size: usize, block: &mut Block) {
         fill(block, size, start, |room, filled| match self.file.read_at(room, start + filled as u64)? {
             0 if self.file.metadata()?.len() < self.size => Err(shrank()),
             count => Ok(count),

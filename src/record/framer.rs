@@ -94,6 +94,7 @@ impl Framer {
         let (end, fault) = self.cut(framing, block);
         let must_be_whole = block.is_last && !(self.may_end_in_block && end == block.raw.end);
         let fault = fault.filter(|fault| must_be_whole || !fault.is_cut_off);
+        block.is_cut_off = fault.as_ref().is_some_and(|fault| fault.is_cut_off);
         let error = fault.map(|fault| self.explain(&fault, framing, block));
         self.carry.extend_from_slice(&block.buffer[end..block.raw.end]);
         self.offset = block.offset_of(end);

@@ -27,7 +27,7 @@ Example:
   echo '{"op": "RegexMatch", "pattern": "b+", "input": "abbc", "expect": 4}' | ebrex eval"#;
 
 pub fn run(args: Args) -> Outcome {
-    let (page, mut output) = (args.page.codepage, args.output.open([&args.file])?);
+    let (page, mut output) = (args.page.page(), args.output.open([&args.file])?);
     let wrong = files::with_text(&args.file, page, |table| ebrex::port::eval(table, page, &mut output))?;
     output.commit().map(|()| Status::done_if(wrong == 0))
 }

@@ -10,6 +10,7 @@ use ebrex::batch::OutputFile;
 use ebrex::{CodePage, TextFile};
 
 use crate::report::{self, Outcome, usage};
+use crate::terminal::Escaped;
 
 pub const STANDARD_INPUT: &str = "(standard input)";
 
@@ -57,6 +58,7 @@ pub struct Output(BufWriter<Destination>);
 enum Destination {
     Standard(File),
     File(OutputFile),
+    Terminal(Escaped<Box<dyn Write + Send>>),
 }
 
 impl OutputArgs {
@@ -103,9 +105,14 @@ pub fn check_is_no_input<'a>(output: Option<&Path>, inputs: impl IntoIterator<It
 
 impl Output {
     pub fn create(path: Option<&Path>) -> Outcome<Self> {
-        Ok(Self(BufWriter::new(match path {
+        let destination = match path {
             Some(path) => Destination::File(OutputFile::create(path)?),
             None => Destination::Standard(as_file(io::stdout())?),
+        };
+        Ok(Self(BufWriter::new(match destination {
+            Destination::Standard(file) if file.is_terminal() => Destination::Terminal(Escaped::new(Box::new(file))),
+            Destination::File(file) if file.is_terminal() => Destination::Terminal(Escaped::new(Box::new(file))),
+            other => other,
         })))
     }
 
@@ -118,16 +125,14 @@ impl Output {
     }
 
     pub fn is_terminal(&self) -> bool {
-        match self.0.get_ref() {
-            Destination::Standard(file) => file.is_terminal(),
-            Destination::File(file) => file.is_terminal(),
-        }
+        matches!(self.0.get_ref(), Destination::Terminal(_))
     }
 
     pub fn commit(self) -> Outcome<()> {
         match self.0.into_inner().map_err(io::IntoInnerError::into_error)? {
             Destination::Standard(_) => Ok(()),
             Destination::File(file) => Ok(file.commit()?),
+            Destination::Terminal(mut terminal) => Ok(terminal.flush()?),
         }
     }
 }
@@ -147,6 +152,7 @@ impl Write for Destination {
         match self {
             Self::Standard(file) => file.write(bytes),
             Self::File(file) => file.write(bytes),
+            Self::Terminal(terminal) => terminal.write(bytes),
         }
     }
 

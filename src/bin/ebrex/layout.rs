@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let copybook = files::with_text(&args.copybook, args.page.codepage, Copybook::read)?;
+    let copybook = files::with_text(&args.copybook, args.page.page(), Copybook::read)?;
     let mut output = args.output.open([&args.copybook])?;
     let label = |field: &Field| format!("{}{}", "  ".repeat(field.depth()), field.qualified_name());
     let width = copybook.fields().map(|field| label(field).chars().count()).fold(4, usize::max).min(100);

@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (page, mut output) = (args.page.codepage, args.output.open(&args.sources)?);
+    let (page, mut output) = (args.page.page(), args.output.open(&args.sources)?);
     let (mut calls, mut unchecked, mut findings, mut has_failed) = (0, 0, 0, false);
     for path in &args.sources {
         let outcome = files::with_text(path, page, |source| ebrex::port::lint(source, page, args.release));

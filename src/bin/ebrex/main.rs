@@ -6,19 +6,22 @@ mod encode;
 mod eval;
 mod files;
 mod grep;
+mod inspect;
 mod layout;
 mod lint;
+mod manual;
 #[allow(unsafe_code)]
 mod mapping;
 mod options;
 mod replace;
 mod report;
 mod rows;
+mod terminal;
 mod translate;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use report::Status;
 
@@ -45,15 +48,21 @@ enum Command {
     Convert(convert::Args),
     Encode(encode::Args),
     Layout(layout::Args),
+    Inspect(inspect::Args),
     Translate(translate::Args),
     Lint(lint::Args),
     Eval(eval::Args),
     Codepages(codepages::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let only_looks = matches!(command, Command::Grep(_) | Command::Codepages(_) | Command::Layout(_));
+    let only_looks = matches!(
+        command,
+        Command::Grep(_) | Command::Codepages(_) | Command::Layout(_) | Command::Inspect(_) | Command::Man(_)
+    );
     let outcome = match command {
         Command::Grep(args) => grep::run(args),
         Command::Replace(args) => replace::run(args),
@@ -62,10 +71,13 @@ fn main() -> ExitCode {
         Command::Convert(args) => convert::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Layout(args) => layout::run(args),
+        Command::Inspect(args) => inspect::run(args),
         Command::Translate(args) => translate::run(args),
         Command::Lint(args) => lint::run(args),
         Command::Eval(args) => eval::run(args),
         Command::Codepages(args) => codepages::run(args),
+        Command::Completions(args) => manual::completions(args, Cli::command()),
+        Command::Man(args) => manual::man(args, Cli::command()),
     };
     let status = match outcome {
         Ok(status) => status,

@@ -14,9 +14,15 @@ use crate::report::{self, Outcome, usage};
 
 #[derive(clap::Args)]
 pub struct PageArgs {
-    /// The data's code page: 037, IBM-273, 1047,swaplfnl, latin1, utf-8 ..., or a table file
-    #[arg(short = 'p', long, value_name = "NAME", env = "EBREX_CODEPAGE", default_value = "1047", value_parser = CodePage::from_name_or_file)]
-    pub codepage: CodePage,
+    /// The data's code page: 037, IBM-273, 1047,swaplfnl, latin1, utf-8 ..., or a table file [default: 1047]
+    #[arg(short = 'p', long, value_name = "NAME", env = "EBREX_CODEPAGE", value_parser = CodePage::from_name_or_file)]
+    codepage: Option<CodePage>,
+}
+
+impl PageArgs {
+    pub fn page(&self) -> CodePage {
+        self.codepage.unwrap_or_default()
+    }
 }
 
 #[derive(clap::Args)]
@@ -90,6 +96,10 @@ impl LayoutArgs {
 
 impl FormatArgs {
     pub fn page(&self) -> CodePage {
+        self.page.page()
+    }
+
+    pub fn given_page(&self) -> Option<CodePage> {
         self.page.codepage
     }
 

@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let translated = ebrex::port::translate(&args.pattern, &args.syntax.builder(args.page.codepage)?, args.to)?;
+    let translated = ebrex::port::translate(&args.pattern, &args.syntax.builder(args.page.page())?, args.to)?;
     let mut output = args.output.open([])?;
     writeln!(output, "{translated}")?;
     output.commit().map(|()| Status::Done)

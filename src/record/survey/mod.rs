@@ -1,11 +1,13 @@
 //! Works out a file's framing from the start of its data. It would rather give no answer than a wrong one.
 
 mod bytes;
+mod census;
 mod period;
 
 use std::fmt;
 
 pub(crate) use bytes::{ByteKind, Family, family};
+pub(crate) use census::Census;
 
 use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR};
 use super::variable::{BlockEvidence, block_evidence};
@@ -48,7 +50,7 @@ pub(crate) struct Guess {
 }
 
 impl Guess {
-    fn of(recfm: Recfm) -> Self {
+    pub(crate) fn of(recfm: Recfm) -> Self {
         Self { recfm, lrecl: None, rdw: None, has_blocks: false, skip_bytes: 0 }
     }
 
@@ -89,6 +91,9 @@ pub(crate) struct Survey {
 }
 
 pub(crate) fn survey(head: &Head) -> Survey {
+    if let Some(wrapping) = wrapping(&head.bytes) {
+        return Survey { doubts: vec![wrapping.to_owned()], ..Survey::default() };
+    }
     let mut survey = Survey { family: family(&head.bytes), ..Survey::default() };
     let family = survey.family.unwrap_or(Family::Ebcdic);
     let kinds: Vec<ByteKind> = head.bytes.iter().map(|&byte| family.kind_of(byte)).collect();
@@ -120,6 +125,22 @@ pub(crate) fn survey(head: &Head) -> Survey {
     survey
 }
 
+/// What to do about a file that is known by its first bytes to hold no records as it stands.
+fn wrapping(data: &[u8]) -> Option<&'static str> {
+    Some(match data {
+        [0x1F, 0x8B, 8, ..]
+        | [b'P', b'K', 3, 4, ..]
+        | [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, ..]
+        | [0xFD, b'7', b'z', b'X', b'Z', 0, ..]
+        | [0x28, 0xB5, 0x2F, 0xFD, ..] => "it seems to be compressed; unpack it first",
+        [b'P', b'A', b'R', b'1', 0x15, ..] => "it seems to be Parquet already",
+        [0xFF, 0xFE, 1..=0x7F, 0, 1..=0x7F, 0, ..] | [0xFE, 0xFF, 0, 1..=0x7F, 0, 1..=0x7F, ..] => {
+            "it seems to be UTF-16 text; save it as UTF-8, and give -p utf-8 --recfm lines"
+        }
+        _ => return None,
+    })
+}
+
 /// The one style of descriptor that leads from record to record.
 fn descriptors(head: &Head) -> Option<Guess> {
     let mut fits = Rdw::ALL.into_iter().filter_map(|rdw| follow(head, rdw));
@@ -148,21 +169,10 @@ fn follow(head: &Head, rdw: Rdw) -> Option<Guess> {
         _ => 8,
     };
     let recfm = match (is_spanned, has_blocks && filled + empty > blocks) {
-        (true, _) if !has_blocks => Recfm::SpannedBlocked,
-        (true, several) => {
-            if several {
-                Recfm::SpannedBlocked
-            } else {
-                Recfm::Spanned
-            }
-        }
-        (false, _) => {
-            if has_blocks {
-                Recfm::VariableBlocked
-            } else {
-                Recfm::Variable
-            }
-        }
+        (true, false) if has_blocks => Recfm::Spanned,
+        (true, _) => Recfm::SpannedBlocked,
+        (false, true) => Recfm::VariableBlocked,
+        (false, false) => Recfm::Variable,
     };
     (filled >= needed && empty <= filled).then_some(Guess { rdw: Some(rdw), has_blocks, ..Guess::of(recfm) })
 }

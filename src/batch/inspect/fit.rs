@@ -1,0 +1,71 @@
+//! Whether a copybook describes a file's records.
+
+use crate::codepage::CodePage;
+use crate::copybook::codec::Codec;
+use crate::copybook::plan::{Leaf, Node, Plan, Reader, Sink};
+use crate::copybook::{Decimal, Layout, OnError};
+use crate::error::{Result, counted};
+
+/// Why the layout does not fit these records; nothing if it does.
+pub(super) fn misfits(
+    layout: &Layout,
+    page: CodePage,
+    records: &[Vec<u8>],
+    lrecl: Option<usize>,
+) -> Result<Vec<String>> {
+    let plan = Plan::of_fields(&layout.clone().on_error(OnError::Stop), page, &[])?;
+    let (mut reader, mut bad_fields, mut wrong_lengths) = (Reader::new(&plan), Tally::default(), Tally::default());
+    for (number, record) in (1..).zip(records) {
+        let rest = record.get(plan.longest..).unwrap_or_default();
+        match reader.read(record, &mut Discard::default()) {
+            Err(error) => bad_fields.add(|| error.without_offset().at_record(number).to_string()),
+            Ok(()) if reader.is_short_of_a_number || !plan.codec.unpadded(rest).is_empty() => wrong_lengths.add(|| {
+                format!("record {number} has {}, and its layout has {}", counted(record.len(), "byte"), reader.length())
+            }),
+            Ok(()) => {}
+        }
+    }
+    let length = match lrecl {
+        Some(lrecl) => (lrecl != plan.longest)
+            .then(|| format!("the records have {lrecl} bytes, and the copybook describes {}", plan.longest)),
+        None => wrong_lengths.report("the length is wrong"),
+    };
+    Ok(length.into_iter().chain(bad_fields.report("a field is bad")).collect())
+}
+
+/// How many records have one kind of fault, and the first of them.
+#[derive(Default)]
+struct Tally {
+    count: usize,
+    first: Option<String>,
+}
+
+impl Tally {
+    fn add(&mut self, describe: impl FnOnce() -> String) {
+        self.count += 1;
+        self.first.get_or_insert_with(describe);
+    }
+
+    fn report(self, fault: &str) -> Option<String> {
+        Some(format!("in {} {fault}; {}", counted(self.count, "record"), self.first?))
+    }
+}
+
+/// Decodes every value, and keeps none.
+#[derive(Default)]
+struct Discard(Vec<u8>);
+
+impl Sink for Discard {
+    fn text(&mut self, _: &Node, leaf: &Leaf, bytes: &[u8], _: usize, codec: &Codec) -> Result<()> {
+        self.0.clear();
+        codec.read_text(&leaf.storage, bytes, &mut self.0)
+    }
+
+    fn decimal(&mut self, _: &Node, _: &Leaf, _: Decimal, _: usize) {}
+
+    fn float(&mut self, _: &Node, _: &Leaf, _: f64, _: bool, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn null(&mut self, _: &Node) {}
+}
