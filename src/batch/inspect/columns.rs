@@ -41,12 +41,17 @@ impl Columns {
         columns
     }
 
-    pub(super) fn holds(&self, column: usize) -> bool {
-        let holds = |fields: &[Range<usize>]| {
-            fields.get(fields.partition_point(|field| field.end <= column)).is_some_and(|field| field.start <= column)
-        };
-        holds(&self.packed) || holds(&self.binary)
+    pub(super) fn is_packed(&self, column: usize) -> bool {
+        holds(&self.packed, column)
     }
+
+    pub(super) fn is_binary(&self, column: usize) -> bool {
+        holds(&self.binary, column)
+    }
+}
+
+fn holds(fields: &[Range<usize>], column: usize) -> bool {
+    fields.get(fields.partition_point(|field| field.end <= column)).is_some_and(|field| field.start <= column)
 }
 
 struct Table<'a> {

@@ -5,12 +5,14 @@ mod fit;
 mod pages;
 mod report;
 mod spelling;
+mod text;
 
 use crate::codepage::CodePage;
 use crate::error::Result;
 use crate::record::{Bdw, Census, Extract, Family, Format, Framing, Guess, Head, Rdw, Recfm, survey};
 use columns::Columns;
-use pages::{Text, Verdict};
+use pages::Verdict;
+use text::Text;
 
 /// Works out a file's framing and code page from its bytes: `ebrex inspect`.
 ///

@@ -10,6 +10,9 @@ pub(super) enum Class {
     Letter(Letter),
     /// Punctuation that may stand between two letters.
     Joiner,
+    /// The same, but no commoner there than a national letter.
+    Separator,
+    Brace,
     Opening,
     /// A closing bracket, or what ends a sentence.
     Closing,
@@ -34,11 +37,13 @@ impl Class {
             ' ' | '\t' | '\u{3000}' => return Self::Blank,
             _ if character.is_control() => return Self::Invalid,
             '0'..='9' => return Self::Digit,
-            '-' | '\'' | '.' | '/' | '_' | ',' | '&' | ':' | ';' | '=' | '@' | '|' | '\\' | '’' => {
+            '-' | '\'' | '.' | '/' | '_' | ',' | '&' | ':' | ';' | '=' | '’' => {
                 return Self::Joiner;
             }
-            '(' | '[' | '{' | '<' => return Self::Opening,
-            ')' | ']' | '}' | '>' | '!' | '?' => return Self::Closing,
+            '@' | '|' | '\\' => return Self::Separator,
+            '{' | '}' => return Self::Brace,
+            '(' | '[' | '<' => return Self::Opening,
+            ')' | ']' | '>' | '!' | '?' => return Self::Closing,
             '"' | '*' | '+' | '%' | '#' | '$' | '£' | '€' | '¥' | '“' | '”' | '–' => return Self::Common,
             '×' | '÷' => return Self::Rare,
             'A'..='Z' | 'a'..='z' | 'À'..='ɏ' | '\u{1E00}'..='\u{1EFF}' => 0,
@@ -61,9 +66,11 @@ pub(super) fn cost([before, class, after]: [Class; 3]) -> f32 {
     let odd = |is_odd: bool| if is_odd { 3.0 } else { 0.0 };
     match class {
         Class::Blank | Class::Digit | Class::Joiner => 0.0,
+        Class::Separator => f32::from(left.is_some() || right.is_some()),
+        Class::Brace => (odd(left.is_some()) + odd(right.is_some())) / 2.0 + 0.5,
         Class::Opening => odd(left.is_some() && after == Class::Blank) + 0.5,
         Class::Closing => odd(right.is_some()) + odd(before == Class::Blank && after != Class::Blank) / 2.0 + 0.5,
-        Class::Common => odd(left.is_some() && right.is_some()) + 0.5,
+        Class::Common => odd(left.is_some() && right.is_some()) + f32::from(right.is_some()) + 0.5,
         Class::Rare => odd(left.is_some() || right.is_some()) + 3.0,
         Class::Invalid => 10.0,
         Class::Letter(letter) => {
@@ -80,7 +87,10 @@ pub(super) fn cost([before, class, after]: [Class; 3]) -> f32 {
             let is_alone = left.is_none() && right.is_none();
             let is_crowded = is_accented(letter) && left_is(is_accented) && right_is(is_accented);
             let touches_digit = before == Class::Digit || after == Class::Digit;
-            1.0 + [is_foreign, breaks_case, is_crowded, touches_digit].map(odd).iter().sum::<f32>()
+            let starts_a_name =
+                letter.is_upper && left.is_none() && right_is(|right| right.is_lower && !right.is_ascii);
+            f32::from(!starts_a_name)
+                + [is_foreign, breaks_case, is_crowded, touches_digit].map(odd).iter().sum::<f32>()
                 + odd(is_alone) / 2.0
         }
     }
@@ -89,7 +99,7 @@ pub(super) fn cost([before, class, after]: [Class; 3]) -> f32 {
 /// The same for a double-byte character. Every such page has kana, but only Japanese text does.
 pub(super) fn double_byte_cost(character: Option<char>, page: CodePage) -> f32 {
     match character {
-        None | Some('\u{E000}'..='\u{F8FF}') => 10.0,
+        None => 10.0,
         Some('\u{3041}'..='\u{30FF}') if page.has('ｱ') => 0.0,
         Some('\u{3041}'..='\u{30FF}') => 4.0,
         Some('\u{AC00}'..='\u{D7A3}' | '\u{3000}'..='\u{3040}' | '\u{FF01}'..='\u{FF5E}') => 0.0,

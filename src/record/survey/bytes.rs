@@ -1,5 +1,10 @@
 //! What bytes look like before the code page is known.
 
+use crate::codepage::{SHIFT_IN, SHIFT_OUT};
+
+/// The bytes from which a family is judged.
+pub(super) const SAMPLE: usize = 32 << 10;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Family {
     Ebcdic,
@@ -43,14 +48,25 @@ impl Family {
     }
 }
 
+/// The length of the double-byte text that follows a shift-out, if whole pairs lead to a shift-in.
+pub(crate) fn double_byte_length(rest: &[u8]) -> Option<usize> {
+    rest.iter().position(|&byte| byte < 0x40).filter(|&end| rest[end] == SHIFT_IN && end > 0 && end % 2 == 0)
+}
+
 /// Whether the text in this data is clearly EBCDIC, or clearly ASCII.
 pub(crate) fn family(data: &[u8]) -> Option<Family> {
-    let data = &data[..data.len().min(32 << 10)];
+    let data = &data[..data.len().min(SAMPLE)];
+    let shifted = memchr::memchr_iter(SHIFT_OUT, data).filter_map(|at| double_byte_length(&data[at + 1..]));
     let (ebcdic, ascii) = (Family::Ebcdic.text_bytes(data), Family::Ascii.text_bytes(data));
     let enough = data.iter().filter(|&&byte| byte != 0).count() / 8;
     // The letters of Cyrillic and Greek ASCII pages lie among EBCDIC's, but their words are parted by ASCII blanks.
     let blanks = |blank: u8| memchr::memchr_iter(blank, data).count();
-    if ebcdic > enough && ebcdic > 5 * ascii && (blanks(0x40) >= blanks(b' ') || ebcdic > 10 * blanks(b' ')) {
+    let is_latin =
+        ebcdic > enough && ebcdic > 5 * ascii && (blanks(0x40) >= blanks(b' ') || ebcdic > 10 * blanks(b' '));
+    // Other scripts have letters where ASCII has, and are known by their blanks or their shifts.
+    let is_other_script = blanks(0x40) > enough / 2 && blanks(0x40) > 50 * blanks(b' ') + 8 && ascii < 4 * enough
+        || shifted.map(|length| length + 2).sum::<usize>() > 2 * enough;
+    if is_latin || is_other_script {
         Some(Family::Ebcdic)
     } else {
         (ascii > 2 * enough && ascii > 5 * ebcdic).then_some(Family::Ascii)

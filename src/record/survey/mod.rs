@@ -6,7 +6,7 @@ mod period;
 
 use std::fmt;
 
-pub(crate) use bytes::{ByteKind, Family, family};
+pub(crate) use bytes::{ByteKind, Family, double_byte_length, family};
 pub(crate) use census::Census;
 
 use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR};
@@ -94,7 +94,7 @@ pub(crate) fn survey(head: &Head) -> Survey {
     if let Some(wrapping) = wrapping(&head.bytes) {
         return Survey { doubts: vec![wrapping.to_owned()], ..Survey::default() };
     }
-    let mut survey = Survey { family: family(&head.bytes), ..Survey::default() };
+    let mut survey = Survey { family: head.bytes.chunks(bytes::SAMPLE).find_map(family), ..Survey::default() };
     let family = survey.family.unwrap_or(Family::Ebcdic);
     let kinds: Vec<ByteKind> = head.bytes.iter().map(|&byte| family.kind_of(byte)).collect();
     let count = |kind| kinds.iter().filter(|&&other| other == kind).count();
@@ -103,6 +103,10 @@ pub(crate) fn survey(head: &Head) -> Survey {
     survey.guess = descriptors(head);
     if survey.guess.is_none() {
         survey.find_fixed(head, &kinds, is_text);
+    }
+    if survey.guess.is_none() && survey.doubts.is_empty() && binary + line_ends == 0 {
+        let length = period::of_padded_lines(&kinds, head.size);
+        survey.guess = length.map(|length| Guess { lrecl: Some(length), ..Guess::of(Recfm::Fixed) });
     }
     let ends_a_line = !head.is_whole || kinds.last() == Some(&ByteKind::LineEnd);
     if survey.guess.is_none()
@@ -141,13 +145,25 @@ fn wrapping(data: &[u8]) -> Option<&'static str> {
     })
 }
 
-/// The one style of descriptor that leads from record to record.
+/// The one style of descriptor that leads from record to record the furthest.
 fn descriptors(head: &Head) -> Option<Guess> {
-    let mut fits = Rdw::ALL.into_iter().filter_map(|rdw| follow(head, rdw));
-    fits.next().filter(|_| fits.next().is_none())
+    let mut fits: Vec<_> = Rdw::ALL.into_iter().filter_map(|rdw| follow(head, rdw)).collect();
+    // With one record in each block, lengths taken as payloads lead from record to record too.
+    let rank = |(reach, guess): &(Reach, Guess)| (guess.has_blocks, *reach);
+    fits.sort_by_key(rank);
+    let best = fits.pop()?;
+    fits.last().is_none_or(|next| rank(next) < rank(&best)).then_some(best.1)
 }
 
-fn follow(head: &Head, rdw: Rdw) -> Option<Guess> {
+/// How far a chain of descriptors leads through the start of a file.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reach {
+    PartWay,
+    PastTheEnd,
+    ExactlyToTheEnd,
+}
+
+fn follow(head: &Head, rdw: Rdw) -> Option<(Reach, Guess)> {
     let data = &head.bytes[..];
     let has_blocks = rdw == Rdw::Ibm && block_evidence(data, head.is_whole) == BlockEvidence::Clear;
     let (mut at, mut block_end, mut filled, mut empty, mut blocks, mut is_spanned) = (0, 0, 0, 0, 0, false);
@@ -163,10 +179,10 @@ fn follow(head: &Head, rdw: Rdw) -> Option<Guess> {
         at += DESCRIPTOR + length;
     }
     // Runs of zeros read as empty records in several styles, and a short chain may be luck.
-    let needed = match at.cmp(&data.len()) {
-        std::cmp::Ordering::Equal if head.is_whole => 1,
-        _ if at + DESCRIPTOR > data.len() => 3,
-        _ => 8,
+    let (reach, needed) = match at + DESCRIPTOR > data.len() {
+        true if at == data.len() && head.is_whole => (Reach::ExactlyToTheEnd, 1),
+        true => (Reach::PastTheEnd, 3),
+        false => (Reach::PartWay, 8),
     };
     let recfm = match (is_spanned, has_blocks && filled + empty > blocks) {
         (true, false) if has_blocks => Recfm::Spanned,
@@ -174,7 +190,7 @@ fn follow(head: &Head, rdw: Rdw) -> Option<Guess> {
         (false, true) => Recfm::VariableBlocked,
         (false, false) => Recfm::Variable,
     };
-    (filled >= needed && empty <= filled).then_some(Guess { rdw: Some(rdw), has_blocks, ..Guess::of(recfm) })
+    (filled >= needed && empty <= filled).then_some((reach, Guess { rdw: Some(rdw), has_blocks, ..Guess::of(recfm) }))
 }
 
 impl Survey {
@@ -224,13 +240,17 @@ impl Survey {
         let data = &head.bytes[..];
         let (line_feeds, pairs) =
             (memchr::memchr_iter(b'\n', data).count(), memchr::memmem::find_iter(data, b"\r\n").count());
+        let is_utf8 = str::from_utf8(data).err().is_none_or(|error| error.error_len().is_none());
+        let has_encoded_controls =
+            is_utf8 && data.windows(2).filter(|pair| matches!(pair, [0xC2, 0x80..=0x9F])).count() > 8;
+        let is_translated = self.family == Some(Family::Ascii) && !is_text && binary * 500 > data.len();
         match self.family {
-            Some(Family::Ascii) if !is_text && binary * 500 > data.len() => self.damage.push(
+            _ if is_translated || has_encoded_controls && !is_text => self.damage.push(
                 "it has ASCII text beside binary bytes; if a text-mode transfer, dd or iconv translated it from EBCDIC, \
                  its packed and binary fields are corrupt, so transfer it again in binary"
                     .to_owned(),
             ),
-            Some(Family::Ebcdic) if self.damage.is_empty() && pairs >= 3 && pairs == line_feeds => self.damage.push(
+            Some(Family::Ebcdic) | None if self.damage.is_empty() && pairs >= 3 && pairs == line_feeds => self.damage.push(
                 "every X'0A' follows an X'0D': a text-mode transfer seems to have inserted line ends, so transfer it again in binary"
                     .to_owned(),
             ),

@@ -77,3 +77,25 @@ pub(super) fn header_length(kinds: &[ByteKind], length: usize, spare: usize) -> 
     let unlike = rows.iter().position(|row| likeness(row) * 10 >= least * 9)?;
     (unlike > 0).then_some(spare + unlike * length)
 }
+
+/// The length of lines of free text that are padded with blanks, such as card images. They have no steady field edges,
+/// but at the right length some columns are far fuller than others.
+pub(super) fn of_padded_lines(kinds: &[ByteKind], size: Option<u64>) -> Option<usize> {
+    const LONGEST: usize = 512;
+    let explained = |length: usize| {
+        let (rows, mut filled) = (kinds.len() / length, vec![0.0; length]);
+        for row in kinds.chunks_exact(length) {
+            filled.iter_mut().zip(row).for_each(|(count, &kind)| *count += f32::from(kind != ByteKind::Blank));
+        }
+        let mean = filled.iter().sum::<f32>() / (rows * length) as f32;
+        let variance = filled.iter().map(|count| (count / rows as f32 - mean).powi(2)).sum::<f32>() / length as f32;
+        // By chance, the columns explain about one part in `rows`.
+        Some(variance / (mean * (1.0 - mean))).filter(|share| *share > 0.1 + 4.0 / rows as f32)
+    };
+    let lengths =
+        (NEIGHBOURS + 1..=LONGEST.min(kinds.len() / 12)).filter_map(|length| Some((length, explained(length)?)));
+    let lengths: Vec<(usize, f32)> = lengths.collect();
+    let best = lengths.iter().map(|found| found.1).reduce(f32::max)?;
+    let &(length, _) = lengths.iter().find(|found| found.1 > 0.75 * best)?;
+    size.is_none_or(|size| size.is_multiple_of(length as u64)).then_some(length)
+}
