@@ -28,7 +28,7 @@ const CARD: usize = 80;
 pub struct TextFile<'r> {
     reader: Box<dyn Read + 'r>,
     name: String,
-    ebcdic_page: CodePage,
+    ebcdic_code_page: CodePage,
     decoding: Option<Decoding>,
     /// Bytes that have been read but not decoded.
     pending: Vec<u8>,
@@ -70,7 +70,7 @@ impl<'r> TextFile<'r> {
         Self {
             reader: Box::new(reader),
             name: name.into(),
-            ebcdic_page: CodePage::default(),
+            ebcdic_code_page: CodePage::default(),
             decoding: None,
             pending: Vec::new(),
             text: String::new(),
@@ -85,9 +85,9 @@ impl<'r> TextFile<'r> {
 
     /// The page to read the file in if it turns out to be EBCDIC; 1047 by default. Any other kind of page is ignored.
     #[must_use]
-    pub fn ebcdic_page(mut self, page: CodePage) -> Self {
+    pub fn ebcdic_code_page(mut self, page: CodePage) -> Self {
         if page.is_ebcdic() {
-            self.ebcdic_page = page;
+            self.ebcdic_code_page = page;
         }
         self
     }
@@ -228,7 +228,7 @@ impl<'r> TextFile<'r> {
         if !is_ebcdic {
             return Ok(Decoding::Undecided);
         }
-        let (page, length) = (self.ebcdic_page, head.len() - usize::from(head.ends_with(b"\x1A")));
+        let (page, length) = (self.ebcdic_code_page, head.len() - usize::from(head.ends_with(b"\x1A")));
         if count(|byte| matches!(byte, 0x15 | 0x25)) > 0 || length < CARD {
             Ok(Decoding::EbcdicLines(page))
         } else if !self.is_exhausted || length.is_multiple_of(CARD) {

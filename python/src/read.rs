@@ -51,7 +51,7 @@ impl Options {
         format = self.rdw.as_deref().map(str::parse).transpose()?.into_iter().fold(format, Format::rdw);
         format = self.lrecl.into_iter().fold(format, Format::lrecl);
         let Some((name, bytes)) = copybook else { return Ok(format) };
-        let mut file = TextFile::new(&bytes[..], name).ebcdic_page(page);
+        let mut file = TextFile::new(&bytes[..], name).ebcdic_code_page(page);
         let layout = Layout::new(Copybook::read(&mut file)?)
             .redefines(self.redefines.parse()?)
             .odo(self.odo.parse()?)

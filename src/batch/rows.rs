@@ -74,7 +74,7 @@ impl Rows {
 
     /// CSV, which is the default, or JSON Lines.
     #[must_use]
-    pub fn to(self, to: FileType) -> Self {
+    pub fn file_type(self, to: FileType) -> Self {
         Self { to, ..self }
     }
 

@@ -103,7 +103,7 @@ impl Convert {
 
     /// The page that text is written in; UTF-8 by default, and always for the other file types.
     #[must_use]
-    pub fn to_codepage(self, page: CodePage) -> Self {
+    pub fn output_code_page(self, page: CodePage) -> Self {
         Self { text_page: page, ..self }
     }
 

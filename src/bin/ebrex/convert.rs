@@ -54,7 +54,7 @@ pub fn run(args: Args) -> Outcome {
         .part(args.part.part())
         .select(&args.select)
         .csv_style(args.csv.style(args.to)?)
-        .to_codepage(args.to_codepage);
+        .output_code_page(args.to_codepage);
     if let Some(pattern) = &args.pattern {
         job = job.matching(&args.syntax.builder(args.format.page())?.build(pattern)?);
     }

@@ -28,7 +28,8 @@ pub fn as_file(stream: impl AsFd) -> io::Result<File> {
 }
 
 pub fn open_text(path: &Path, page: CodePage) -> Outcome<TextFile<'static>> {
-    Ok(if is_dash(path) { TextFile::new(io::stdin(), STANDARD_INPUT) } else { TextFile::open(path)? }.ebcdic_page(page))
+    Ok(if is_dash(path) { TextFile::new(io::stdin(), STANDARD_INPUT) } else { TextFile::open(path)? }
+        .ebcdic_code_page(page))
 }
 
 pub fn with_text<T>(

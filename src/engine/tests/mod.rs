@@ -40,6 +40,12 @@ fn check(regex: &Regex, sample: &Sample) -> Result<(), String> {
     let spans: Vec<_> = regex.find_iter(bytes).map(|found| Some(in_characters(found.unwrap()))).collect();
     let is_right = groups == sample.expected
         && spans.iter().eq(sample.expected.iter().map(|groups| &groups[0]))
+        && regex
+            .captures(bytes)
+            .unwrap()
+            .map(|found| found.iter().map(|group| group.map(in_characters)).collect())
+            .as_ref()
+            == sample.expected.first()
         && regex.is_match(bytes).unwrap() != sample.expected.is_empty();
     is_right.then_some(()).ok_or_else(|| {
         format!("on {:?}\nexpected {:?}\n     got {groups:?}\n     and {spans:?}", sample.text, sample.expected)
