@@ -142,9 +142,13 @@ impl<'r> TextFile<'r> {
                     let why = format!("the line is longer than the limit of {} MiB", limits::RECORD_LENGTH >> 20);
                     return Err(Error::limit(why).in_file(&self.name).at_line(self.line + 1));
                 }
-                None => searched = if self.line_end.is_some() { rest.len() } else { 0 },
+                None => searched = rest.len(),
             }
+            let line_end = self.line_end;
             self.refill().map_err(|error| error.in_file(&self.name))?;
+            if self.line_end != line_end {
+                searched = 0;
+            }
         };
         self.line += u64::from(length > 0);
         self.taken += length;
@@ -179,16 +183,19 @@ impl<'r> TextFile<'r> {
         if self.is_exhausted && self.pending.last() == Some(&0x1A) && (is_ebcdic || is_utf16 && is_odd_byte) {
             self.pending.pop();
         }
+        // Only what is new is looked at, with the byte before it, which keeps a long line linear.
+        let new = self.text.len().saturating_sub(1);
         let decoded = self.decode(&mut decoding);
         self.decoding = Some(decoding);
         decoded.map_err(|error| error.at_line(self.current_line()))?;
         if self.is_exhausted && !self.keeps_end_mark {
             self.text.truncate(self.text.trim_end_matches('\u{1A}').len());
         }
-        if self.line_end.is_none() && self.text.contains('\n') {
-            self.line_end = Some(b'\n');
-        } else if self.line_end.is_none() && self.text.trim_end_matches('\r').contains('\r') {
-            self.line_end = Some(b'\r');
+        if self.line_end.is_none() {
+            let new = self.text.as_bytes().get(new..).unwrap_or_default();
+            let has_bare_return =
+                || memchr::memchr(b'\r', new).is_some_and(|at| new[at..].iter().any(|&byte| byte != b'\r'));
+            self.line_end = if new.contains(&b'\n') { Some(b'\n') } else { has_bare_return().then_some(b'\r') };
         }
         Ok(())
     }
@@ -244,8 +251,8 @@ impl<'r> TextFile<'r> {
         let (pending, is_last) = (&self.pending[..], self.is_exhausted);
         let used = match decoding {
             Decoding::Undecided => {
-                let ascii = pending.iter().position(|byte| !byte.is_ascii()).unwrap_or(pending.len());
-                self.text.extend(pending[..ascii].iter().copied().map(char::from));
+                let ascii = encoding_rs::Encoding::ascii_valid_up_to(pending);
+                self.text += str::from_utf8(&pending[..ascii]).unwrap_or_default();
                 self.pending.drain(..ascii);
                 if self.pending.is_empty() || self.pending.len() < 4 && !is_last {
                     return Ok(());
@@ -267,8 +274,9 @@ impl<'r> TextFile<'r> {
                 pending.len()
             }
             Decoding::EbcdicLines(page) => {
-                let whole =
-                    if is_last { pending.len() } else { memchr::memrchr2(0x15, 0x25, pending).map_or(0, |at| at + 1) };
+                let new = pending.len().saturating_sub(CHUNK);
+                let after_line = || memchr::memrchr2(0x15, 0x25, &pending[new..]).map_or(0, |at| new + at + 1);
+                let whole = if is_last { pending.len() } else { after_line() };
                 if pending.len() > limits::RECORD_LENGTH {
                     return Err(Error::limit("the line never ends"));
                 }

@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let page = page(page_byte);
     let format = Format::new(page).skip_bytes(pick(&[0, 0, 0, 3], recfm >> 4));
     let extract = |format: &Format| Extract::new(data, "data", format);
-    let format = match pick(&["F", "V", "VBS", "lines", "stream", "unknown"], recfm) {
+    let format = match if recfm == 5 { "unknown" } else { pick(&["F", "V", "VBS", "lines", "stream"], recfm) } {
         "F" => format.lrecl(usize::from(detail) + 1),
         "V" if detail > 127 => {
             format.rdw(pick(&["be-payload", "le", "le-payload", "u32-payload"], detail).parse().unwrap())

@@ -196,10 +196,15 @@ impl CodePage {
 
     /// The message for a character that is not in the page.
     pub(crate) fn lacks(self, character: char) -> String {
-        format!(
-            "'{character}' (U+{:04X}) is not in code page {self}; change it, or choose a page that has it",
-            u32::from(character)
-        )
+        let code = u32::from(character);
+        match character {
+            '\u{300}'..='\u{36F}' => format!(
+                "the combining accent U+{code:04X} is not in code page {self}; save the text with composed letters (NFC)"
+            ),
+            _ => format!(
+                "'{character}' (U+{code:04X}) is not in code page {self}; change it, or choose a page that has it"
+            ),
+        }
     }
 }
 

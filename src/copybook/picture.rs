@@ -31,7 +31,12 @@ impl Picture {
             };
             runs.push((
                 symbol as u8,
-                count.ok_or_else(|| format!("the picture {text} needs a number above 0 in its parentheses"))? as usize,
+                count.ok_or_else(|| {
+                    format!(
+                        "the picture {text} needs a length from 1 to {} in its parentheses",
+                        crate::limits::RECORD_LENGTH
+                    )
+                })? as usize,
             ));
             rest = after;
         }

@@ -54,6 +54,13 @@ pub struct Run {
 }
 
 impl Run {
+    fn of(command: std::process::Command, input: &[u8]) -> Self {
+        let output = assert_cmd::Command::from_std(command).write_stdin(input).output().unwrap();
+        let stderr = String::from_utf8(output.stderr).unwrap();
+        let status = output.status.code().unwrap_or_else(|| panic!("{}: {stderr}", output.status));
+        Self { status, stdout: output.stdout, stderr }
+    }
+
     /// The output of a run that succeeded.
     #[track_caller]
     pub fn bytes(self) -> Vec<u8> {
@@ -106,13 +113,22 @@ impl Folder {
     }
 
     pub fn run(&self, arguments: &str, input: impl AsRef<[u8]>) -> Run {
-        let output =
-            assert_cmd::Command::from_std(self.command(arguments)).write_stdin(input.as_ref()).output().unwrap();
-        Run {
-            status: output.status.code().unwrap(),
-            stdout: output.stdout,
-            stderr: String::from_utf8(output.stderr).unwrap(),
-        }
+        Run::of(self.command(arguments), input.as_ref())
+    }
+
+    /// Runs it after some shell commands, such as `ulimit`.
+    pub fn run_after(&self, setup: &str, arguments: &str) -> Run {
+        let (inner, mut shell) = (self.command(arguments), std::process::Command::new("sh"));
+        shell.args(["-c", &format!(r#"{setup}; exec "$0" "$@""#)]).arg(inner.get_program()).args(inner.get_args());
+        shell.current_dir(&self.0).env("EBREX_CODEPAGE", "037");
+        Run::of(shell, b"")
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(&self.0).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
     }
 }
 

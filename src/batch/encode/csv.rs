@@ -75,6 +75,12 @@ impl CsvReader {
             warnings.extend(first_title.map(|line| {
                 format!("{}: the text from line {line} to the header is taken for a title, and left out", input.name())
             }));
+            if row.len() > 1 && row[1..].iter().all(|name| name.starts_with(' ')) {
+                let (name, line) = (input.name(), input.line_number());
+                warnings.push(format!(
+                    "{name}: line {line} has a blank after each delimiter; in text fields those are kept, so remove them if they are no data"
+                ));
+            }
             return Ok(Some(Self { delimiter, columns, row }));
         }
         let no_header = |line| {

@@ -1,0 +1,36 @@
+//! Help, completions and the man page.
+
+use rstest::rstest;
+
+use crate::common::{assert_says, run};
+
+fn commands() -> Vec<String> {
+    let help = run("--help", "").text();
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    listed
+        .filter_map(|line| line[2..].split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .map(String::from)
+        .collect()
+}
+
+#[test]
+fn each_commands_help_has_an_example_of_it() {
+    assert!(commands().len() >= 12);
+    for command in commands() {
+        let help = run(&format!("{command} --help"), "").text();
+        assert_says(help.split_once("Example").unwrap().1, &[&format!("ebrex {command}")]);
+    }
+}
+
+#[test]
+fn the_man_page_has_every_command() {
+    let page = run("man", "").text();
+    assert_says(&page, &[".TH ebrex 1", r"\-\-lrecl", "Exit status"]);
+    commands().iter().for_each(|command| assert_says(&page, &[&format!(".SH \"EBREX {}\"", command.to_uppercase())]));
+}
+
+#[rstest]
+fn completions_know_the_commands_and_options(#[values("bash", "zsh", "fish")] shell: &str) {
+    assert_says(run(&format!("completions {shell}"), "").text(), &["inspect", "copybook"]);
+}
