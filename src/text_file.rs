@@ -12,6 +12,7 @@ use crate::limits;
 
 const CHUNK: usize = 64 << 10;
 const CARD: usize = 80;
+const BEFORE_NUMBER: usize = 72;
 
 /// A text file, read a line at a time whatever it was saved as.
 ///
@@ -42,6 +43,8 @@ pub struct TextFile<'r> {
     assumption: Option<String>,
     /// A final X'1A' is data.
     pub(crate) keeps_end_mark: bool,
+    /// The reader has its own rule for columns 73 to 80 of a card.
+    pub(crate) keeps_sequence_numbers: bool,
 }
 
 enum Decoding {
@@ -50,7 +53,8 @@ enum Decoding {
     Stream(encoding_rs::Decoder),
     Page(CodePage),
     EbcdicLines(CodePage),
-    EbcdicCards(CodePage),
+    /// With the number of columns that hold text.
+    EbcdicCards(CodePage, usize),
 }
 
 impl TextFile<'static> {
@@ -80,6 +84,7 @@ impl<'r> TextFile<'r> {
             is_exhausted: false,
             assumption: None,
             keeps_end_mark: false,
+            keeps_sequence_numbers: false,
         }
     }
 
@@ -127,7 +132,7 @@ impl<'r> TextFile<'r> {
     }
 
     pub(crate) fn is_ebcdic(&self) -> bool {
-        matches!(self.decoding, Some(Decoding::EbcdicLines(_) | Decoding::EbcdicCards(_)))
+        matches!(self.decoding, Some(Decoding::EbcdicLines(_) | Decoding::EbcdicCards(..)))
     }
 
     /// The next line with its line end.
@@ -178,7 +183,7 @@ impl<'r> TextFile<'r> {
             None => self.recognise()?,
         };
         let is_utf16 = matches!(&decoding, Decoding::Stream(d) if [UTF_16LE, UTF_16BE].contains(&d.encoding()));
-        let is_ebcdic = matches!(decoding, Decoding::EbcdicLines(_) | Decoding::EbcdicCards(_));
+        let is_ebcdic = matches!(decoding, Decoding::EbcdicLines(_) | Decoding::EbcdicCards(..));
         let is_odd_byte = self.pending.len() % 2 == 1;
         if self.is_exhausted && self.pending.last() == Some(&0x1A) && (is_ebcdic || is_utf16 && is_odd_byte) {
             self.pending.pop();
@@ -189,7 +194,12 @@ impl<'r> TextFile<'r> {
         self.decoding = Some(decoding);
         decoded.map_err(|error| error.at_line(self.current_line()))?;
         if self.is_exhausted && !self.keeps_end_mark {
-            self.text.truncate(self.text.trim_end_matches('\u{1A}').len());
+            let last = self.text.trim_end_matches(['\r', '\n']);
+            if last.ends_with('\u{1A}')
+                && (last.len() == self.text.len() || last.trim_end_matches('\u{1A}').ends_with('\n'))
+            {
+                self.text.truncate(last.trim_end_matches('\u{1A}').len());
+            }
         }
         if self.line_end.is_none() {
             let new = self.text.as_bytes().get(new..).unwrap_or_default();
@@ -227,19 +237,18 @@ impl<'r> TextFile<'r> {
         if let Some(encoding) = encoding {
             return Ok(Decoding::Stream(encoding.new_decoder_with_bom_removal()));
         }
-        // EBCDIC text has neither ASCII's blank nor its LF, and its letters and digits all lie above X'80'.
-        let is_ebcdic = count(|byte| matches!(byte, b' ' | b'\n')) == 0
-            && count(|byte| matches!(byte, 0x40 | 0x15 | 0x25 | 0x81..)) * 2 > head.len()
-            && count(|byte| matches!(byte, 0x40 | 0x15 | 0x25)) > 0
-            && str::from_utf8(head).is_err_and(|error| error.error_len().is_some());
-        if !is_ebcdic {
+        if !looks_like_ebcdic(head) {
             return Ok(Decoding::Undecided);
         }
         let (page, length) = (self.ebcdic_code_page, head.len() - usize::from(head.ends_with(b"\x1A")));
         if count(|byte| matches!(byte, 0x15 | 0x25)) > 0 || length < CARD {
             Ok(Decoding::EbcdicLines(page))
         } else if !self.is_exhausted || length.is_multiple_of(CARD) {
-            Ok(Decoding::EbcdicCards(page))
+            let drops_numbers = !self.keeps_sequence_numbers && head.chunks_exact(CARD).all(is_numbered);
+            self.assumption = drops_numbers.then(|| {
+                format!("{}: columns 73-80 of its cards are taken for sequence numbers, and left out", self.name)
+            });
+            Ok(Decoding::EbcdicCards(page, if drops_numbers { BEFORE_NUMBER } else { CARD }))
         } else {
             let why = "it is EBCDIC with neither line ends nor whole 80-byte cards; make it text with `ebrex convert`";
             Err(Error::new(ErrorKind::Encoding, why))
@@ -283,9 +292,11 @@ impl<'r> TextFile<'r> {
                 self.text += &page.decode(&pending[..whole])?.replace('\u{85}', "\n");
                 whole
             }
-            Decoding::EbcdicCards(page) => {
+            Decoding::EbcdicCards(page, width) => {
                 let whole = if is_last { pending.len() } else { pending.len() - pending.len() % CARD };
-                for card in pending[..whole].chunks(CARD) {
+                for card in
+                    pending[..whole].chunks(CARD).map(|card| if is_numbered(card) { &card[..*width] } else { card })
+                {
                     self.text.extend([&page.decode(&card[..page.trimmed_len(card)])?, "\n"]);
                 }
                 whole
@@ -311,6 +322,29 @@ impl std::fmt::Debug for TextFile<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("TextFile").field("name", &self.name).field("line", &self.line).finish_non_exhaustive()
     }
+}
+
+/// EBCDIC text has neither ASCII's blank nor its LF, and its letters and digits all lie above X'80'.
+fn looks_like_ebcdic(head: &[u8]) -> bool {
+    let count = |test: fn(u8) -> bool| head.iter().filter(|&&byte| test(byte)).count();
+    let breaks = count(|byte| matches!(byte, 0x40 | 0x15 | 0x25));
+    let letters = count(|byte| {
+        matches!(byte, 0x81..=0xA9 | 0xC1..=0xE9 | 0xF0..=0xF9) && (1..=9).contains(&(byte & 15)) || byte == 0xF0
+    });
+    let marks = count(
+        |byte| matches!(byte, 0x4A..=0x50 | 0x5A..=0x61 | 0x6B..=0x6F | 0x7A..=0x7F | 0xAD | 0xB0 | 0xBA | 0xBB | 0xBD | 0xC0 | 0xD0 | 0xE0),
+    );
+    let is_prose = breaks > 0 && 2 * (breaks + count(|byte| byte > 0x80)) > head.len();
+    // A word alone, or JSON, is known by having nothing else.
+    let is_terse =
+        5 * letters > head.len() && breaks + letters + marks + count(|byte| matches!(byte, 0x0D | 0x1A)) == head.len();
+    count(|byte| matches!(byte, b' ' | b'\n')) == 0
+        && (is_prose || is_terse)
+        && str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
+}
+
+fn is_numbered(card: &[u8]) -> bool {
+    card.len() == CARD && card[BEFORE_NUMBER..].iter().all(|byte| (0xF0..=0xF9).contains(byte))
 }
 
 fn read_error(cause: io::Error) -> Error {

@@ -37,7 +37,7 @@ def find(location: str) -> list[File]:
     if re.match(r"\w+://|file:/", location):
         # In a glob's own part of a URI, a ? is a wildcard; once a = follows it, it starts the file system's options.
         system, path = fs.FileSystem.from_uri(
-            re.sub(r"\?(?![^/]*=)", "%3F", location).replace("[", "%5B").replace("]", "%5D")
+            re.sub(r"\?(?![^/]*=)", "%3F", location).replace(" ", "%20").replace("[", "%5B").replace("]", "%5D")
         )
     else:
         system, path = fs.LocalFileSystem(), os.path.abspath(os.path.expanduser(location))

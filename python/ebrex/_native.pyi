@@ -2,11 +2,12 @@ from collections.abc import Sequence
 from typing import IO, AnyStr, TypeAlias
 
 from ebrex._options import Options
+from ebrex._reader import Cursor
 
 Text: TypeAlias = str | bytes
 Columns: TypeAlias = tuple[int, int | None]
 Groups: TypeAlias = list[tuple[int, int, AnyStr] | None]
-Source: TypeAlias = str | tuple[IO[bytes], str, int | None]
+Source: TypeAlias = str | tuple[IO[bytes] | Cursor, str, int | None]
 
 class Regex:
     def __init__(
@@ -55,3 +56,5 @@ class Soul:
     def regex_replace_corresponding(
         self, text: AnyStr, patterns: Sequence[Text], replacements: Sequence[Text], options: str
     ) -> AnyStr: ...
+
+def stop_reading() -> None: ...

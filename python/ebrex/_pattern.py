@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, AnyStr, Generic
 
 from ebrex import _native
-from ebrex._options import page_name
+from ebrex._options import page_name, whole_number
 
 
 class Match(Generic[AnyStr]):
@@ -58,6 +58,7 @@ class Pattern:
     def __init__(self, *arguments: Any) -> None:
         self._arguments, self._regex = arguments, _native.Regex(*arguments)
         self.pattern: str | bytes = arguments[0]
+        self._is_re2 = arguments[2].lower() == "re2"
         self.groups = self._regex.group_count()
         self.groupindex = self._regex.group_names()
 
@@ -100,22 +101,27 @@ class Pattern:
     ) -> tuple[AnyStr, int]:
         """As `sub`, with the number of replacements."""
         if not callable(repl):
-            return self._regex.replace(string, repl, count)
-        pieces: list[AnyStr] = self._interleave(string, count, lambda match: [repl(match)])
-        return string[:0].join(pieces), len(pieces) // 2
+            return self._regex.replace(string, repl, whole_number("count", count))
+        # RE2 does not replace an empty match that touches the one before.
+        pieces: list[AnyStr] = self._interleave(string, count, lambda match: [repl(match)], self._is_re2)
+        return pieces[0][:0].join(pieces), len(pieces) // 2
 
     def split(self, string: AnyStr, maxsplit: int = 0) -> list[AnyStr | Any]:
         """The text between the matches, and their groups, as in `re`. `soul.regex_split` has SOUL's own rules."""
         return self._interleave(string, maxsplit, lambda match: list(match.groups()))
 
-    def _interleave(self, string: AnyStr, limit: int, between: Callable[[Match[AnyStr]], list[Any]]) -> list[Any]:
+    def _interleave(
+        self, string: AnyStr, limit: int, between: Callable[[Match[AnyStr]], list[Any]], skips_touching: bool = False
+    ) -> list[Any]:
+        text: Any = string.tobytes() if isinstance(string, memoryview) else string
+        limit, start, count = whole_number("count", limit), 0, 0
         pieces: list[Any] = []
-        start = 0
         found: Match[AnyStr]
-        for found in self._matches(string, self._regex.find_all(string, limit)):
-            pieces += [string[start : found.start()], *between(found)]
-            start = found.end()
-        return [*pieces, string[start:]]
+        for found in self._matches(string, self._regex.find_all(string, 2 * limit if skips_touching else limit)):
+            if not (skips_touching and count and found.end() == start) and (count < limit or not limit):
+                pieces += [text[start : found.start()], *between(found)]
+                start, count = found.end(), count + 1
+        return [*pieces, text[start:]]
 
 
 def compile(

@@ -1,19 +1,23 @@
 """Reading an extract as Arrow."""
 
+import atexit
 import os
+import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from ebrex import _native
-from ebrex._errors import InputError
+from ebrex._errors import FileError, InputError, MissingFileError
 from ebrex._options import Options
 
 if TYPE_CHECKING:
     import pyarrow
 
 PathLike = str | os.PathLike[str]
+
+atexit.register(_native.stop_reading)
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,23 @@ class Summary:
     nulled_fields: int
 
 
+@dataclass
+class Cursor:
+    """One stream's own place in a file object. An earlier stream may still be reading ahead in it."""
+
+    file: IO[bytes]
+    position: int
+    lock: threading.Lock
+
+    def read(self, size: int) -> bytes:
+        with self.lock:
+            if self.file.tell() != self.position:
+                self.file.seek(self.position)
+            data = self.file.read(size)
+        self.position += len(data)
+        return data
+
+
 class Reader:
     """An extract's records. pyarrow, Polars and DuckDB take it as it is, and each use reads the file afresh."""
 
@@ -34,20 +55,24 @@ class Reader:
         self, job: _native.Job, source: "_native.Source", partition: str | None = None, rejects: str | None = None
     ) -> None:
         self._job, self._source, self._partition, self._rejects = job, source, partition, rejects
-        file = None if isinstance(source, str) else source[0]
-        self._start = file.tell() if file is not None and file.seekable() else None
-        self._is_used = False
+        self._start: Cursor | None = None
+        self._is_used, self._is_pipe = False, isinstance(source, str) and Path(source).is_fifo()
+        if not isinstance(source, str) and not isinstance(file := source[0], Cursor) and partition is None:
+            self._is_pipe = not (hasattr(file, "seekable") and file.seekable())
+            self._start = None if self._is_pipe else Cursor(file, file.tell(), threading.Lock())
 
     def __arrow_c_schema__(self) -> object:
         return self._job.schema()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        if not isinstance(self._source, str) and self._is_used:
-            if self._start is None:
-                raise InputError(f"{self._source[1]} cannot be read twice; keep the table from the first reading")
-            self._source[0].seek(self._start)
+        source = self._source
+        if self._is_pipe and self._is_used:
+            name = source if isinstance(source, str) else source[1]
+            raise InputError(f"{name} cannot be read twice; keep the table from the first reading")
+        if self._start is not None and not isinstance(source, str):
+            source = (replace(self._start), source[1], source[2])
         self._is_used = True
-        return self._job.stream(self._source, self._partition, self._rejects)
+        return self._job.stream(source, self._partition, self._rejects)
 
     def __iter__(self) -> Iterator["pyarrow.RecordBatch"]:
         """The batches, in order. Unlike the C interface, it raises ebrex's own exceptions. It needs pyarrow."""
@@ -82,9 +107,8 @@ def read(
     threads, when, redefines, odo, float, lenient, on_error, select, columns, field, trim, match, dialect, options,
     ignore_case, fixed_strings, byte_escapes, release and macros.
     """
-    job = Options.parse(options).job(None if copybook is None else (os.fspath(copybook), Path(copybook).read_bytes()))
-    inputs = [other for other in (path, copybook) if isinstance(other, str | os.PathLike)]
-    if rejects is not None and os.path.exists(rejects) and any(os.path.samefile(rejects, other) for other in inputs):
+    job = Options.parse(options).job(None if copybook is None else (os.fspath(copybook), _contents(copybook)))
+    if rejects is not None and any(_is_same_file(rejects, other) for other in (path, copybook) if other is not None):
         raise InputError(f"{os.fspath(rejects)}: the same file is both input and rejects; write to another file")
     source: _native.Source
     if isinstance(path, str | os.PathLike):
@@ -95,3 +119,20 @@ def read(
     else:
         source = (path, str(getattr(path, "name", "(file object)")), None)
     return Reader(job, source, rejects=None if rejects is None else os.fspath(rejects))
+
+
+def _contents(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as cause:
+        error = MissingFileError if isinstance(cause, FileNotFoundError) else FileError
+        raise error(f"{os.fspath(path)}: cannot read it: {cause.strerror}") from None
+
+
+def _is_same_file(path: PathLike, other: PathLike | IO[bytes]) -> bool:
+    try:
+        return os.path.samestat(
+            os.stat(path), os.stat(other if isinstance(other, str | os.PathLike) else other.fileno())
+        )
+    except (OSError, AttributeError):
+        return False

@@ -14,26 +14,30 @@ Text = str | bytes
 Page = str | int | None
 Columns = tuple[int, int | None]
 
-_functions = lru_cache(maxsize=32)(_native.Soul)
+_cached = lru_cache(maxsize=32)(_native.Soul)
+
+
+def _functions(codepage: Page, release: str) -> _native.Soul:
+    return _cached(page_name(codepage), str(release))
 
 
 def regex_match(text: Text, pattern: Text, options: str = "", *, codepage: Page = None, release: str = "7.9") -> int:
     """RegexMatch: the position after the match, from 1, or 0 for none."""
-    return _functions(page_name(codepage), release).regex_match(text, pattern, options)
+    return _functions(codepage, release).regex_match(text, pattern, options)
 
 
 def regex_replace(
     text: AnyStr, pattern: Text, replacement: Text, options: str = "", *, codepage: Page = None, release: str = "7.9"
 ) -> AnyStr:
     """RegexReplace: the text with its first match replaced, or every match under option G."""
-    return _functions(page_name(codepage), release).regex_replace(text, pattern, replacement, options)
+    return _functions(codepage, release).regex_replace(text, pattern, replacement, options)
 
 
 def regex_capture(
     text: AnyStr, pattern: Text, options: str = "", *, codepage: Page = None, release: str = "7.9"
 ) -> list[AnyStr]:
     """RegexCapture: the groups of the first match."""
-    return _functions(page_name(codepage), release).regex_capture(text, pattern, options)
+    return _functions(codepage, release).regex_capture(text, pattern, options)
 
 
 def regex_split(
@@ -46,35 +50,35 @@ def regex_split(
     release: str = "7.9",
 ) -> list[AnyStr]:
     """RegexSplit: the items that `add` names."""
-    return _functions(page_name(codepage), release).regex_split(text, pattern, options, add)
+    return _functions(codepage, release).regex_split(text, pattern, options, add)
 
 
 def unicode_regex_match(
     text: str, pattern: str, options: str = "", *, codepage: Page = None, release: str = "7.9"
 ) -> int:
     """UnicodeRegexMatch: as `regex_match`, on any Unicode text."""
-    return _functions(page_name(codepage), release).unicode_regex_match(text, pattern, options)
+    return _functions(codepage, release).unicode_regex_match(text, pattern, options)
 
 
 def unicode_regex_replace(
     text: str, pattern: str, replacement: str, options: str = "", *, codepage: Page = None, release: str = "7.9"
 ) -> str:
     """UnicodeRegexReplace: as `regex_replace`, on any Unicode text."""
-    return _functions(page_name(codepage), release).unicode_regex_replace(text, pattern, replacement, options)
+    return _functions(codepage, release).unicode_regex_replace(text, pattern, replacement, options)
 
 
 def dollar_regex_match(
     text: Text, pattern: Text, options: str = "", *, codepage: Page = None, release: str = "7.9"
 ) -> tuple[int, int]:
     """$RegexMatch: the value and the status. A bad pattern is a status, not an exception."""
-    return _functions(page_name(codepage), release).dollar_regex_match(text, pattern, options)
+    return _functions(codepage, release).dollar_regex_match(text, pattern, options)
 
 
 def dollar_regex_replace(
     text: AnyStr, pattern: Text, replacement: Text, options: str = "", *, codepage: Page = None, release: str = "7.9"
 ) -> tuple[AnyStr, int]:
     """$RegexReplace: the text and the status."""
-    return _functions(page_name(codepage), release).dollar_regex_replace(text, pattern, replacement, options)
+    return _functions(codepage, release).dollar_regex_replace(text, pattern, replacement, options)
 
 
 def regex_locate(
@@ -88,7 +92,7 @@ def regex_locate(
     release: str = "7.9",
 ) -> int:
     """RegexLocate: the number of the first matching item, or 0."""
-    return _functions(page_name(codepage), release).regex_locate(items, pattern, start, options, columns, False)
+    return _functions(codepage, release).regex_locate(items, pattern, start, options, columns, False)
 
 
 def regex_locate_up(
@@ -102,7 +106,7 @@ def regex_locate_up(
     release: str = "7.9",
 ) -> int:
     """RegexLocateUp: the number of the last matching item, or 0."""
-    return _functions(page_name(codepage), release).regex_locate(items, pattern, start, options, columns, True)
+    return _functions(codepage, release).regex_locate(items, pattern, start, options, columns, True)
 
 
 def regex_subset(
@@ -115,7 +119,7 @@ def regex_subset(
     release: str = "7.9",
 ) -> list[AnyStr]:
     """RegexSubset: the matching items."""
-    return _functions(page_name(codepage), release).regex_subset(items, pattern, options, columns)
+    return _functions(codepage, release).regex_subset(items, pattern, options, columns)
 
 
 def regex_replace_corresponding(
@@ -128,4 +132,4 @@ def regex_replace_corresponding(
     release: str = "7.9",
 ) -> AnyStr:
     """RegexReplaceCorresponding: each pattern's match gets that pattern's replacement."""
-    return _functions(page_name(codepage), release).regex_replace_corresponding(text, patterns, replacements, options)
+    return _functions(codepage, release).regex_replace_corresponding(text, patterns, replacements, options)

@@ -16,4 +16,6 @@ mod _native {
     use super::read::Job;
     #[pymodule_export]
     use super::soul::Soul;
+    #[pymodule_export]
+    use super::source::stop_reading;
 }

@@ -3,6 +3,9 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::time::Duration;
 
 use ebrex::record::{Extract, Format, Partition};
 use pyo3::prelude::*;
@@ -37,12 +40,28 @@ impl Source {
     }
 }
 
+/// The threads that are calling a file object.
+static CALLS: AtomicUsize = AtomicUsize::new(0);
+static IS_EXITING: AtomicBool = AtomicBool::new(false);
+
+/// Runs at exit. A stream that was left unfinished may still be reading ahead, and Python aborts if it finds that.
+#[pyfunction]
+pub fn stop_reading(py: Python<'_>) {
+    IS_EXITING.store(true, SeqCst);
+    // A read from a pipe may never return, so the wait is short.
+    let waits = (0..1000).take_while(|_| CALLS.load(SeqCst) > 0);
+    py.detach(|| waits.for_each(|_| std::thread::sleep(Duration::from_millis(1))));
+}
+
 struct FileObject(Py<PyAny>);
 
 impl FileObject {
     fn call<T>(&self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> io::Result<T> {
-        let result =
-            Python::try_attach(|py| call(self.0.bind(py)).map_err(|error| io::Error::other(error.to_string())));
+        CALLS.fetch_add(1, SeqCst);
+        let attach =
+            || Python::try_attach(|py| call(self.0.bind(py)).map_err(|error| io::Error::other(error.to_string())));
+        let result = (!IS_EXITING.load(SeqCst)).then(attach).flatten();
+        CALLS.fetch_sub(1, SeqCst);
         result.unwrap_or_else(|| Err(io::Error::other("Python is shutting down")))
     }
 }

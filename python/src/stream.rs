@@ -61,6 +61,7 @@ pub struct Stream {
     ending: Arc<Ending>,
     /// Only this thread may wait for the interpreter: it could be holding it while it waits for another.
     owner: ThreadId,
+    was_interrupted: bool,
 }
 
 impl Stream {
@@ -81,6 +82,7 @@ impl Stream {
             schema,
             ending,
             owner: thread::current().id(),
+            was_interrupted: false,
         }
     }
 
@@ -118,17 +120,25 @@ impl Stream {
         self.batches = None;
         let message = match &failure {
             Failure::Library(error) => error.to_string(),
-            Failure::Python(error) => Python::attach(|py| {
-                // The consumer will raise an error of its own, so the interrupt is made to arrive again after that.
-                let message = error.to_string();
-                if error.is_instance_of::<PyKeyboardInterrupt>(py) {
-                    _ = py.import("_thread").and_then(|module| module.call_method0("interrupt_main"));
-                }
-                message
-            }),
+            Failure::Python(error) => error.to_string(),
         };
+        self.was_interrupted = matches!(&failure, Failure::Python(error) if Python::attach(|py| error.is_instance_of::<PyKeyboardInterrupt>(py)));
         *lock(&self.ending.0) = Some(Err(failure));
         ArrowError::ExternalError(message.replace('\0', "\\x00").into())
+    }
+}
+
+/// The C interface can only have the consumer raise an error of its own. If that is on its way up when the stream is
+/// released, as with pyarrow, the interrupt takes its place.
+impl Drop for Stream {
+    fn drop(&mut self) {
+        if self.was_interrupted && thread::current().id() == self.owner {
+            Python::try_attach(|py| {
+                let Some(raised) = PyErr::take(py) else { return };
+                let is_ours = raised.value(py).to_string().contains("KeyboardInterrupt");
+                if is_ours { PyKeyboardInterrupt::new_err(()) } else { raised }.restore(py);
+            });
+        }
     }
 }
 

@@ -58,3 +58,10 @@ def test_soul_functions():
     assert (soul.regex_locate(["a", "b", "b"], "b"), soul.regex_locate_up(["a", "b", "b"], "b")) == (2, 3)
     assert soul.regex_subset(["ab", "ba"], "a", columns=(2, None)) == ["ba"]
     assert soul.regex_replace_corresponding("ab", ["a", "b"], ["1", "2"], "G") == "12"
+
+
+@pytest.mark.parametrize("dialect", ["soul", "re2"])
+@pytest.mark.parametrize("count", [0, 1, 2, 3])
+def test_a_function_replaces_the_same_matches_as_a_string(dialect, count):
+    pattern = ebrex.compile("a*", dialect=dialect)
+    assert pattern.subn(lambda _: "-", "baacaa", count) == pattern.subn("-", "baacaa", count)

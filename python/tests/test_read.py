@@ -60,17 +60,29 @@ def test_mistakes_are_named_at_once():
         pyarrow.table(ebrex.read(SALES, codepage="latin1", lrecl=80))
 
 
-def test_ctrl_c_stops_an_endless_read_and_other_threads_run():
-    script = """
+def test_a_file_object_can_be_read_again_after_a_peek_and_is_never_the_rejects(tmp_path):
+    (path := tmp_path / "many.bin").write_bytes(SALES.read_bytes() * 8000)
+    with path.open("rb") as file:
+        reader = sales(file)
+        for _ in range(6):
+            next(iter(reader))
+            assert pyarrow.table(reader).num_rows == 24 * 8000
+        with pytest.raises(ebrex.InputError, match="both input and rejects"):
+            sales(file, rejects=path)
+    peek = f"import ebrex; next(iter(ebrex.read(open({str(path)!r}, 'rb'), lrecl=80)))"
+    assert all(subprocess.run([sys.executable, "-c", peek]).returncode == 0 for _ in range(10))
+
+
+@pytest.mark.parametrize("consumer", ["pyarrow.table", "list"])
+def test_ctrl_c_stops_an_endless_read_and_other_threads_run(consumer):
+    script = f"""
 import threading, time, ebrex, pyarrow
 reader = ebrex.read("/dev/zero", lrecl=80, match="never")
 threading.Timer(0.5, lambda: print("another thread ran", flush=True)).start()
 try:
-    try:
-        pyarrow.table(reader)
-    finally:
-        time.sleep(0.2)
+    {consumer}(reader)
 except KeyboardInterrupt:
+    time.sleep(0.2)
     print("interrupted")
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as run:

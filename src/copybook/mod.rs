@@ -51,6 +51,7 @@ pub struct Copybook {
 impl Copybook {
     /// Reads a copybook from a text file in any of the encodings that [`TextFile`] takes.
     pub fn read(file: &mut TextFile<'_>) -> Result<Self> {
+        file.keeps_sequence_numbers = true;
         file.read_to_string()?.parse().map_err(|error: Error| error.in_file(file.name()))
     }
 

@@ -178,7 +178,7 @@ impl Framer {
                     .extend((0..data.len() / length).map(|index| start + index * length).map(|at| at..at + length));
                 let fault = (whole < end && block.is_last).then(|| {
                     let (spare, bytes) = (counted(end - whole, "spare byte"), hex(&block.buffer[whole..end]));
-                    let why = format!("the file ends with {spare}, {bytes}, short of a {length}-byte record");
+                    let why = format!("the file ends with {spare}, {bytes}, short of a record of {length}");
                     Fault { at: whole, why, is_cut_off: true }
                 });
                 (whole, fault)

@@ -7,6 +7,7 @@
 use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::io;
+use std::mem::transmute;
 use std::ops::Range;
 use std::os::fd::AsRawFd;
 use std::sync::atomic::Ordering::SeqCst;
@@ -168,9 +169,10 @@ fn install_handler() -> Option<libc::sigaction> {
     }
 }
 
-extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
     // SAFETY: the kernel passes a valid `info`. The new mapping replaces only a window, which the thread that faulted
-    // keeps alive. These are plain system calls, which a handler may make.
+    // keeps alive. These are plain system calls, which a handler may make. The earlier handler has the form that its
+    // flags say.
     unsafe {
         let (is_fault, address) = ((*info).si_code > 0, (*info).si_addr().addr());
         for watch in WATCHES.iter().filter(|_| is_fault) {
@@ -184,11 +186,19 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
                 }
             }
         }
-        // A fault comes again on return, and then goes to the earlier handler.
-        let earlier = EARLIER_ACTION.get().copied().flatten();
-        libc::sigaction(signal, &earlier.unwrap_or(std::mem::zeroed()), std::ptr::null_mut());
-        if !is_fault {
-            libc::raise(signal);
+        let earlier = EARLIER_ACTION.get().copied().flatten().unwrap_or(std::mem::zeroed());
+        match earlier.sa_sigaction {
+            libc::SIG_IGN if !is_fault => {}
+            libc::SIG_DFL | libc::SIG_IGN => {
+                libc::signal(signal, libc::SIG_DFL);
+                libc::raise(signal);
+            }
+            handler if earlier.sa_flags & libc::SA_SIGINFO != 0 => {
+                transmute::<usize, extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void)>(handler)(
+                    signal, info, context,
+                );
+            }
+            handler => transmute::<usize, extern "C" fn(c_int)>(handler)(signal),
         }
     }
 }

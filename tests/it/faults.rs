@@ -56,6 +56,7 @@ fn a_short_output_that_cannot_be_written_is_an_error(
         "codepages",
         "translate --to perl a",
         "man",
+        "--help",
         "completions bash"
     )]
     job: &str,
@@ -74,6 +75,7 @@ fn rejects_that_cannot_be_written_leave_no_output() {
 
 #[rstest]
 #[case("grep --lrecl 10 A", 0)]
+#[case("grep --lrecl 10 --raw A", 141)]
 #[case(CONVERT, 141)]
 #[case("replace --lrecl 10 A B", 141)]
 fn a_closed_pipe_is_quiet_and_only_a_search_calls_it_success(#[case] job: &str, #[case] status: i32) {
@@ -179,6 +181,7 @@ fn a_pipe_as_the_output_is_written_to() {
 #[case("inspect data")]
 #[case("grep -H --lrecl 8 A \x1B[2Jname")]
 #[case("layout \x1B[2Jname")]
+#[case("inspect data \x1B]0;name")]
 fn data_cannot_steer_a_terminal(#[case] job: &str) {
     // ESC [ 2 J, then CSI and BEL.
     let data = hex("C1 27 BA F2 D1 3B 2F C2");

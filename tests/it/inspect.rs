@@ -91,6 +91,7 @@ fn packed_and_binary_columns_and_a_header() {
 #[case::inserted_line_ends(records(100).iter().flat_map(|record| [record, &b"\r\n"[..]].concat()).collect(), json!(100), "inserted")]
 #[case::translated(page("latin1").encode(&page("037").decode(&records(100).concat()).unwrap()).unwrap(), json!(100), "text-mode")]
 #[case::made_utf8(page("037").decode(&records(100).concat()).unwrap().into(), json!(null), "text-mode")]
+#[case::end_mark(format!("{}\r\n\x1A", sentences(40).join("\r\n")).into(), json!(41), "X'1A'")]
 #[case::broken_chain([variable(&records(50)), vec![0xC1; 9], variable(&records(50))].concat(), json!(null), "record 51")]
 fn damage_is_named(#[case] data: Vec<u8>, #[case] count: Value, #[case] damage: &str) {
     let found = inspect("", &data);
@@ -101,6 +102,7 @@ fn damage_is_named(#[case] data: Vec<u8>, #[case] count: Value, #[case] damage: 
 #[rstest]
 #[case::lost_descriptors(ebcdic(&sentences(300).concat()), "descriptors seem to be missing")]
 #[case::noise((0..50_000).map({ let mut random = fastrand::Rng::with_seed(1); move |_| random.u8(..) }).collect(), "no descriptors")]
+#[case::types_in_turn((0..400).flat_map(|n| ebcdic(&format!("{:50}", [format!("H{n:07}"), format!("Name {n}"), "Total: A-1".to_owned()][n % 3]))).take(19_950).collect(), "50 or of 150")]
 #[case::zeros(vec![0; 8000], "no descriptors")]
 #[case::compressed(hex("1F8B0800 00000000 0003"), "compressed")]
 fn it_says_when_it_cannot_tell(#[case] data: Vec<u8>, #[case] doubt: &str) {
@@ -136,6 +138,13 @@ fn a_page_is_named_only_if_no_rival_reads_the_text_differently(
     assert_says(&inspect(&format!("-p {written}"), &variable(&lines))["options"], &[&format!("-p {written} ")]);
 }
 
+#[rstest]
+fn numbers_are_not_taken_for_descriptors(#[values(9, 11)] digits: usize, #[values(1, 999, 99_999)] largest: u32) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let data: Vec<u8> = (0..10_000).flat_map(|_| hex(&format!("{:0digits$}C", random.u32(1..=largest)))).collect();
+    assert_eq!(inspect("", &data)["rdw"], Value::Null);
+}
+
 #[test]
 fn a_character_far_into_the_file_counts() {
     let mut lines = vec![ebcdic("plain text"); 5000];
@@ -158,6 +167,7 @@ fn a_copybook_fits_or_it_says_why_not() {
 fn given_options_are_followed_and_questioned() {
     let found = inspect("--lrecl 21", &records(100).concat());
     assert_eq!(found["records"], 200);
+    assert_eq!(inspect("--recfm F", &records(100).concat())["lrecl"], 42);
     assert_says(&found["doubts"], &["more like --recfm F --lrecl 42"]);
 }
 

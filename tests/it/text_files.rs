@@ -19,6 +19,8 @@ fn saved(text: &str, how: &str) -> Vec<u8> {
         "utf-16 without a mark" => utf16(text, u16::to_le_bytes),
         "windows-1252" => text.chars().map(|character| character as u8).collect(),
         "cards" => text.lines().flat_map(|line| ebcdic(&format!("{line:80}"))).collect(),
+        "numbered cards" => text.lines().zip(1..).flat_map(|(line, n)| ebcdic(&format!("{line:72}{n:06}00"))).collect(),
+        "end mark on a line" => format!("{text}\x1A\r\n").into(),
         "ebcdic lines" => ebcdic(&text.replace('\n', "\u{85}")),
         "cr lf" => text.replace('\n', "\r\n").into(),
         "cr" => text.replace('\n', "\r").into(),
@@ -52,6 +54,8 @@ fn however_it_is_saved(
         "utf-16 without a mark",
         "windows-1252",
         "cards",
+        "numbered cards",
+        "end mark on a line",
         "ebcdic lines",
         "cr lf",
         "cr",
@@ -96,6 +100,13 @@ fn blanks_after_delimiters_are_data_and_draw_a_warning() {
 }
 
 #[test]
+fn ebcdic_is_known_without_blanks() {
+    assert_eq!(folder().with("file", ebcdic("Oslo")).run("grep -c --lrecl 8 -f file data", "").text(), "1\n");
+    let rows = ebcdic("{\"CITY\":\"B\",\"COUNT\":1}\n");
+    assert_eq!(folder().run("encode --copybook c --from jsonl", rows).bytes(), ebcdic("B     01"));
+}
+
+#[test]
 fn letter_case_in_copybooks_and_source() {
     let folder = folder().with("lower", COPYBOOK.to_lowercase());
     assert_eq!(folder.run("grep --copybook lower --field CITY -o ^O... data", "").text(), "Oslo\n");
@@ -104,6 +115,7 @@ fn letter_case_in_copybooks_and_source() {
 
 #[rstest]
 #[case::mixed_encodings(&b"CITY,COUNT\nK\xC3\xB6ln,1\nK\xF6ln,2\n"[..], &["line 3", "not valid UTF-8"])]
+#[case::rows_above_the_header(&b"Oslo,7\nCITY,COUNT\nCork,1\n"[..], &["line 1", "above the header"])]
 #[case::utf32(&b"\xFF\xFE\0\0C\0\0\0"[..], &["UTF-32"])]
 #[case::workbook(&b"PK\x03\x04...."[..], &["workbook"])]
 #[case::decimal_comma(&b"CITY;COUNT\nOslo;1,0\n"[..], &["line 2", "COUNT", "point"])]

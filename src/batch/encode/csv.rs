@@ -26,6 +26,14 @@ pub(super) fn essence(name: &str) -> String {
         .to_uppercase()
 }
 
+/// Whether a line above the header has a cell for each column, most of them filled. A title may have a comma too, but
+/// then with a blank after it.
+fn is_like_a_row(line: &str, delimiter: char, columns: usize) -> bool {
+    let mut row = Vec::new();
+    let filled = |row: &[String]| row.iter().filter(|cell| !cell.is_empty() && !cell.starts_with(' ')).count();
+    split_line(line, delimiter, &mut row, false).is_ok() && row.len() == columns && filled(&row) > (columns / 2).max(1)
+}
+
 impl CsvReader {
     /// For rows of one cell, with no header.
     pub(super) fn without_header(delimiter: Option<char>) -> Self {
@@ -42,7 +50,7 @@ impl CsvReader {
         let mut cells: HashMap<String, usize> = headings.iter().map(|heading| essence(heading)).zip(0..).collect();
         cells.extend(headings.iter().cloned().zip(0..));
         let cell_of = |name: &String| cells.get(name).or_else(|| cells.get(&essence(name))).copied();
-        let mut first_title = None;
+        let (mut first_title, mut titles) = (None, Vec::new());
         for _ in 0..MOST_TITLE_LINES {
             let Some(line) = next_filled_line(input)? else { break };
             let split = |delimiter: char| {
@@ -60,7 +68,12 @@ impl CsvReader {
             if known == 0 {
                 first_title = first_title.or(Some(input.line_number())
                     .filter(|_| !line.starts_with("sep=") && line.chars().any(char::is_alphanumeric)));
+                titles.push((input.line_number(), line));
                 continue;
+            }
+            if let Some((number, _)) = titles.iter().find(|(_, title)| is_like_a_row(title, delimiter, row.len())) {
+                let why = "this looks like a row, but stands above the header; move the header up, or remove this line";
+                return Err(Error::data(why).at_line(*number));
             }
             let columns: Vec<Option<usize>> = row.iter().map(cell_of).collect();
             let mut is_taken = vec![false; headings.len()];

@@ -151,7 +151,7 @@ fn lines(
     let layout = format.layout.as_ref().filter(|_| writer.framing() == Framing::Layout);
     let plan = layout.map(|layout| Plan::of_fields(layout, format.page, &[])).transpose()?;
     let mut marks = Marks::default();
-    input.keeps_end_mark = is_stream;
+    (input.keeps_end_mark, input.keeps_sequence_numbers) = (is_stream, true);
     loop {
         let number = input.line_number() + 1;
         let Some(line) = (if is_stream { input.next_whole_line()? } else { input.next_line()? }) else { return Ok(()) };

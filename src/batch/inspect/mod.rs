@@ -135,6 +135,10 @@ fn widened(framing: Guess, page: CodePage, bdw: Bdw) -> Format {
 impl Inspection {
     /// The options come before what the data suggests, and that before what the copybook alone implies.
     fn take_given_framing(&mut self, given: &Format) -> Result<()> {
+        // Fixed records of no given length leave it to the data.
+        if (given.recfm, given.lrecl, given.layout.is_none()) == (Some(Recfm::Fixed), None, true) {
+            return Ok(());
+        }
         let is_named = Format { layout: None, ..given.clone() }.framing().map_or(true, |framing| framing.is_some());
         let Some(framing) = given.framing()?.filter(|_| is_named || self.framing.is_none()) else { return Ok(()) };
         let named = match framing {

@@ -51,7 +51,7 @@ impl Inspection {
     fn describe_text(&self) -> String {
         let family = match self.family {
             Some(Family::Ebcdic) => "EBCDIC",
-            Some(Family::Ascii) => "ASCII",
+            Some(Family::Ascii) => "ASCII-based",
             None => {
                 return format!("too little of it to tell EBCDIC from ASCII; it is shown in {}", self.page_to_show());
             }

@@ -59,7 +59,7 @@ pub struct Args {
     no_filename: bool,
     /// Write the records' own bytes, in their own framing
     #[arg(long, conflicts_with_all = ["json", "only_matching", "record_number", "byte_offset", "with_filename"])]
-    raw: bool,
+    pub raw: bool,
     /// Write a JSON object for each record, losing nothing
     #[arg(long, conflicts_with = "only_matching")]
     json: bool,

@@ -14,7 +14,7 @@ use crate::report::{self, Outcome, Status};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  ebrex lint orders.soul")]
 pub struct Args {
-    /// The source files, in UTF-8, Latin-1 or EBCDIC [default: standard input]
+    /// The source files, in UTF-8, UTF-16, Windows-1252 or EBCDIC [default: standard input]
     #[arg(value_name = "SOURCE", default_value = "-", hide_default_value = true)]
     sources: Vec<PathBuf>,
     /// Write a JSON object for each finding

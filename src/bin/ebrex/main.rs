@@ -37,7 +37,13 @@ const AFTER_HELP: &str = "\
 Example:
   ebrex grep -p 037 --lrecl 80 'REFUND|VOID' sales.bin
 
-Exit status: 0 done; 1 nothing matched, findings, or a wrong result; 2 an error; 4 done, with records rejected.";
+Exit status: 0 done; 1 nothing matched, findings, or a wrong result; 2 an error; 4 done, with records rejected;
+141 the output's pipe was closed.
+
+Environment:
+  EBREX_CODEPAGE  The default for --codepage
+  EBREX_MMAP      'no' reads files without mapping them into memory
+  EBREX_SIMD      'portable' or 'avx2' caps the vector instructions used";
 
 #[derive(Subcommand)]
 enum Command {
@@ -58,11 +64,14 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let only_looks = matches!(
-        command,
-        Command::Grep(_) | Command::Codepages(_) | Command::Layout(_) | Command::Inspect(_) | Command::Man(_)
-    );
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(reply) => return ExitCode::from(report::arguments(&reply) as u8),
+    };
+    let only_looks = match &command {
+        Command::Grep(args) => !args.raw,
+        other => matches!(other, Command::Codepages(_) | Command::Layout(_) | Command::Inspect(_) | Command::Man(_)),
+    };
     let outcome = match command {
         Command::Grep(args) => grep::run(args),
         Command::Replace(args) => replace::run(args),

@@ -46,8 +46,9 @@ pub fn man(args: ManArgs, command: Command) -> Outcome {
     append_help(&command, &mut page)?;
     for subcommand in command.get_subcommands() {
         writeln!(page, ".SH \"EBREX {}\"", subcommand.get_name().to_uppercase())?;
+        append_verbatim(&subcommand.clone().render_usage().to_string(), &mut page)?;
         let (mut own, man) = (Vec::new(), Man::new(subcommand.clone()));
-        for section in [Man::render_synopsis_section, Man::render_description_section, Man::render_options_section] {
+        for section in [Man::render_description_section, Man::render_options_section] {
             section(&man, &mut own)?;
         }
         page.extend(String::from_utf8_lossy(&own).replace("\n.SH ", "\n.SS ").bytes());
@@ -56,9 +57,12 @@ pub fn man(args: ManArgs, command: Command) -> Outcome {
     print(&page, &args.output)
 }
 
-/// Appends the example that ends a command's help, as it is written.
+/// Appends the example that ends a command's help.
 fn append_help(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
-    let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+    append_verbatim(&command.get_after_help().map(ToString::to_string).unwrap_or_default(), page)
+}
+
+fn append_verbatim(text: &str, page: &mut Vec<u8>) -> io::Result<()> {
     writeln!(page, ".PP\n.nf\n{}\n.fi", text.replace('\\', r"\e").replace('-', r"\-").replace('\'', r"\(aq"))
 }
 

@@ -75,3 +75,15 @@ pub fn nulled_fields(summary: &Summary) {
         warn(&format!("bad fields that were taken as null: {}", summary.nulled_fields()));
     }
 }
+
+/// Prints the help, or what is wrong with the arguments. Those may be file names, and so hold anything.
+pub fn arguments(reply: &clap::Error) -> Status {
+    if reply.use_stderr() {
+        _ = write!(io::stderr(), "{}", safe(reply.render()));
+        return Status::Failed;
+    }
+    match reply.print().and_then(|()| io::stdout().flush()).map_err(Failure::from) {
+        Err(cause) if !cause.is_closed_pipe() => failure(&cause),
+        _ => Status::Done,
+    }
+}

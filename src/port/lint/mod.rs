@@ -77,6 +77,7 @@ pub struct LintReport {
 /// # Ok::<(), ebrex::Error>(())
 /// ```
 pub fn lint(source: &mut TextFile<'_>, page: CodePage, release: Release) -> Result<LintReport> {
+    source.keeps_sequence_numbers = true;
     let statements = source::statements(&source.read_to_string()?);
     let mut checker = Checker { page, release, is_ebcdic: source.is_ebcdic(), name: "", report: LintReport::default() };
     let mut finder = Finder::default();

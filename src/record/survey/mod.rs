@@ -2,6 +2,7 @@
 
 mod bytes;
 mod census;
+mod chain;
 mod period;
 
 use std::fmt;
@@ -9,8 +10,6 @@ use std::fmt;
 pub(crate) use bytes::{ByteKind, Family, double_byte_length, family};
 pub(crate) use census::Census;
 
-use super::descriptor::{BlockHeader, CONTINUES, DESCRIPTOR};
-use super::variable::{BlockEvidence, block_evidence};
 use super::{Bdw, Format, Rdw, Recfm};
 use crate::codepage::CodePage;
 use crate::error::{counted, hex};
@@ -97,10 +96,12 @@ pub(crate) fn survey(head: &Head) -> Survey {
     let mut survey = Survey { family: head.bytes.chunks(bytes::SAMPLE).find_map(family), ..Survey::default() };
     let family = survey.family.unwrap_or(Family::Ebcdic);
     let kinds: Vec<ByteKind> = head.bytes.iter().map(|&byte| family.kind_of(byte)).collect();
-    let count = |kind| kinds.iter().filter(|&&other| other == kind).count();
+    let has_end_mark = head.is_whole && head.bytes.ends_with(b"\n\x1A");
+    let text = &kinds[..kinds.len() - usize::from(has_end_mark)];
+    let count = |kind| text.iter().filter(|&&other| other == kind).count();
     let (line_ends, binary) = (count(ByteKind::LineEnd), count(ByteKind::Zero) + count(ByteKind::Control));
     let is_text = binary * 4 <= line_ends;
-    survey.guess = descriptors(head);
+    survey.guess = chain::descriptors(head);
     if survey.guess.is_none() {
         survey.find_fixed(head, &kinds, is_text);
     }
@@ -108,7 +109,7 @@ pub(crate) fn survey(head: &Head) -> Survey {
         let length = period::of_padded_lines(&kinds, head.size);
         survey.guess = length.map(|length| Guess { lrecl: Some(length), ..Guess::of(Recfm::Fixed) });
     }
-    let ends_a_line = !head.is_whole || kinds.last() == Some(&ByteKind::LineEnd);
+    let ends_a_line = !head.is_whole || text.last() == Some(&ByteKind::LineEnd);
     if survey.guess.is_none()
         && survey.doubts.is_empty()
         && is_text
@@ -116,6 +117,8 @@ pub(crate) fn survey(head: &Head) -> Survey {
         && (line_ends > 2 || line_ends > 0 && ends_a_line)
     {
         survey.guess = Some(Guess::of(Recfm::Lines));
+        let end_mark = "an end-of-file mark, X'1A', seems to have been added, and is read as a last line; remove it";
+        survey.damage.extend(has_end_mark.then(|| end_mark.to_owned()));
     }
     survey.find_translation(head, binary, is_text);
     if survey.guess.is_none() && survey.doubts.is_empty() && survey.damage.is_empty() && !head.bytes.is_empty() {
@@ -145,52 +148,10 @@ fn wrapping(data: &[u8]) -> Option<&'static str> {
     })
 }
 
-/// The one style of descriptor that leads from record to record the furthest.
-fn descriptors(head: &Head) -> Option<Guess> {
-    let mut fits: Vec<_> = Rdw::ALL.into_iter().filter_map(|rdw| follow(head, rdw)).collect();
-    // With one record in each block, lengths taken as payloads lead from record to record too.
-    let rank = |(reach, guess): &(Reach, Guess)| (guess.has_blocks, *reach);
-    fits.sort_by_key(rank);
-    let best = fits.pop()?;
-    fits.last().is_none_or(|next| rank(next) < rank(&best)).then_some(best.1)
-}
-
-/// How far a chain of descriptors leads through the start of a file.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
-    PartWay,
-    PastTheEnd,
-    ExactlyToTheEnd,
-}
-
-fn follow(head: &Head, rdw: Rdw) -> Option<(Reach, Guess)> {
-    let data = &head.bytes[..];
-    let has_blocks = rdw == Rdw::Ibm && block_evidence(data, head.is_whole) == BlockEvidence::Clear;
-    let (mut at, mut block_end, mut filled, mut empty, mut blocks, mut is_spanned) = (0, 0, 0, 0, 0, false);
-    while let Some(&descriptor) = data.get(at..).and_then(<[u8]>::first_chunk) {
-        if has_blocks && at >= block_end {
-            let Some(header) = BlockHeader::read(descriptor) else { break };
-            (block_end, at, blocks) = (at + header.length, at + DESCRIPTOR, blocks + 1);
-            continue;
-        }
-        let Some((length, code)) = rdw.read(descriptor) else { break };
-        is_spanned |= code & CONTINUES != 0;
-        *(if length == 0 { &mut empty } else { &mut filled }) += 1;
-        at += DESCRIPTOR + length;
-    }
-    // Runs of zeros read as empty records in several styles, and a short chain may be luck.
-    let (reach, needed) = match at + DESCRIPTOR > data.len() {
-        true if at == data.len() && head.is_whole => (Reach::ExactlyToTheEnd, 1),
-        true => (Reach::PastTheEnd, 3),
-        false => (Reach::PartWay, 8),
-    };
-    let recfm = match (is_spanned, has_blocks && filled + empty > blocks) {
-        (true, false) if has_blocks => Recfm::Spanned,
-        (true, _) => Recfm::SpannedBlocked,
-        (false, true) => Recfm::VariableBlocked,
-        (false, false) => Recfm::Variable,
-    };
-    (filled >= needed && empty <= filled).then_some((reach, Guess { rdw: Some(rdw), has_blocks, ..Guess::of(recfm) }))
+fn undecided(shorter: usize, longer: usize) -> String {
+    format!(
+        "the records may be of {shorter} or of {longer} bytes, and the data cannot tell which; give --lrecl or --copybook"
+    )
 }
 
 impl Survey {
@@ -210,11 +171,14 @@ impl Survey {
                 length - ending.len()
             )),
             (None, Some(longer)) if divides(longer) != Some(false) || divides(length) != Some(true) => {
-                return self.doubts.push(format!("the records are of {length} or of {longer} bytes, and the data cannot tell which"));
+                return self.doubts.push(undecided(length, longer));
             }
             // Lines of much the same length can show a period too.
             _ if is_text && kinds.iter().filter(|&&kind| kind == ByteKind::LineEnd).count() * 2 > rows().len() => return,
             _ => {}
+        }
+        if let Some(shorter) = period::padded_part(kinds, length).filter(|_| ending.is_none()) {
+            return self.doubts.push(undecided(shorter, length));
         }
         let mut guess = Guess { lrecl: Some(length), ..Guess::of(Recfm::Fixed) };
         if let Some(spare) = head.size.map(|size| (size % length as u64) as usize).filter(|&spare| spare > 0) {

@@ -99,3 +99,16 @@ pub(super) fn of_padded_lines(kinds: &[ByteKind], size: Option<u64>) -> Option<u
     let &(length, _) = lengths.iter().find(|found| found.1 > 0.75 * best)?;
     size.is_none_or(|size| size.is_multiple_of(length as u64)).then_some(length)
 }
+
+/// A shorter length at which every part starts with data and ends in padding, as records of several types that take
+/// turns would. A shorter part than this is more likely to be a field.
+pub(super) fn padded_part(kinds: &[ByteKind], length: usize) -> Option<usize> {
+    const SHORTEST: usize = 40;
+    let is_padding = |kind: ByteKind| matches!(kind, ByteKind::Blank | ByteKind::Zero);
+    let looks_like_records = |&part: &usize| {
+        let parts = kinds.chunks_exact(part);
+        let padded = parts.clone().filter(|part| !is_padding(part[0]) && is_padding(part[part.len() - 1]));
+        20 * padded.count() >= 19 * parts.len()
+    };
+    (SHORTEST..=length / 2).filter(|part| length.is_multiple_of(*part)).find(looks_like_records)
+}
