@@ -10,7 +10,17 @@ RUNNERS = ROOT / "checks" / "runners"
 COMMANDS = {
     "perl": ["perl", RUNNERS / "match.pl"],
     "java": ["java", RUNNERS / "Match.java"],
-    "rust": ["cargo", "run", "-qr", "--manifest-path", RUNNERS / "rust/Cargo.toml", "--target-dir", ROOT / "target"],
+    "rust": [
+        "cargo",
+        "run",
+        "--example",
+        "match",
+        "-qr",
+        "--manifest-path",
+        RUNNERS / "rust/Cargo.toml",
+        "--target-dir",
+        ROOT / "target",
+    ],
 }
 
 
