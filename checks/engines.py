@@ -7,20 +7,11 @@ import subprocess
 from conftest import ROOT
 
 RUNNERS = ROOT / "checks" / "runners"
+RUST_RUNNER = RUNNERS / "rust" / "Cargo.toml"
 COMMANDS = {
     "perl": ["perl", RUNNERS / "match.pl"],
     "java": ["java", RUNNERS / "Match.java"],
-    "rust": [
-        "cargo",
-        "run",
-        "--example",
-        "match",
-        "-qr",
-        "--manifest-path",
-        RUNNERS / "rust/Cargo.toml",
-        "--target-dir",
-        ROOT / "target",
-    ],
+    "rust": [*"cargo run -qr --example match".split(), "--manifest-path", RUST_RUNNER, "--target-dir", ROOT / "target"],
 }
 
 
