@@ -18,7 +18,7 @@ use super::extract::{Extract, Source, shrank};
 use super::framer::HEADROOM;
 
 /// Large enough that mapping and unmapping cost little, and small enough for the stated memory use.
-const WINDOW: usize = 4 << 20;
+pub(super) const WINDOW: usize = 4 << 20;
 /// A multiple of every page size that Linux uses.
 const ALIGNMENT: u64 = 64 << 10;
 

@@ -23,6 +23,7 @@ mod framer;
 mod mapping;
 mod partition;
 mod pipeline;
+mod race;
 mod survey;
 mod variable;
 mod writer;

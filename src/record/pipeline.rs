@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use smallvec::SmallVec;
 
@@ -14,6 +15,8 @@ use super::Framing;
 use super::block::Block;
 use super::extract::{Extract, Region, Source};
 use super::framer::Framer;
+use super::mapping::WINDOW;
+use super::race::Race;
 use crate::error::{Error, Result};
 
 /// With its output, a chunk fits a core's own cache.
@@ -131,6 +134,7 @@ struct Supply<'a> {
     stream: Option<Source<'a>>,
     next: u64,
     has_ended: bool,
+    race: Race,
 }
 
 struct Queue<O> {
@@ -157,7 +161,12 @@ impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipel
         Self {
             chunk: schedule.chunk,
             region,
-            supply: Mutex::new(Supply { stream, next: 0, has_ended: false }),
+            supply: Mutex::new(Supply {
+                stream,
+                next: 0,
+                has_ended: false,
+                race: Race::new((WINDOW / schedule.chunk) as u64),
+            }),
             framer: Mutex::new(framer),
             turn: AtomicU64::new(0),
             turn_passed: Condvar::new(),
@@ -206,9 +215,11 @@ impl<'a, O: Default + Send, F: FnMut(&mut Slot<O>) -> Result<Flow> + Send> Pipel
             stream.read(index, self.chunk, block);
             supply.has_ended = block.is_last;
         }
+        let should_map = supply.race.should_map(index, Instant::now);
         drop(supply);
         if let Some(region) = &self.region {
-            region.map(index, self.chunk, block).unwrap_or_else(|| region.read(index, self.chunk, block));
+            let mapped = if should_map { region.map(index, self.chunk, block) } else { None };
+            mapped.unwrap_or_else(|| region.read(index, self.chunk, block));
         }
         Some(index)
     }

@@ -10,8 +10,12 @@ mod x86;
 use std::sync::LazyLock;
 
 use crate::byte_set::ByteSet;
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use portable::{digits_of, nibbles_of};
 #[cfg(target_arch = "x86_64")]
 use x86::prefetch;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use x86::{digits_of, nibbles_of};
 
 /// An instruction set. Holding a value proves that the processor has it.
 ///

@@ -12,6 +12,20 @@ impl Portable {
     }
 }
 
+/// Sixteen nibbles as ASCII digits, from the highest.
+#[cfg(any(test, not(target_arch = "x86_64")))]
+#[inline(always)]
+pub(crate) fn digits_of(nibbles: u64) -> [u8; 16] {
+    std::array::from_fn(|digit| b'0' | (nibbles >> (60 - 4 * digit)) as u8 & 15)
+}
+
+/// The high nibbles of sixteen bytes and their low ones, each from the highest place down.
+#[cfg(any(test, not(target_arch = "x86_64")))]
+#[inline(always)]
+pub(crate) fn nibbles_of(bytes: &[u8; 16]) -> [u64; 2] {
+    [4, 0].map(|shift| bytes.iter().fold(0, |nibbles, byte| nibbles << 4 | u64::from(byte >> shift & 15)))
+}
+
 /// Tests that give a byte each are ones that a compiler can vectorise. The product gathers eight such into a byte.
 #[inline(always)]
 fn mask(test: impl Fn(usize) -> bool) -> u64 {

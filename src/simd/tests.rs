@@ -42,6 +42,16 @@ fn every_level_agrees_with_the_portable_kernels() {
 }
 
 #[test]
+fn the_nibble_kernels_agree_with_the_portable_ones() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let (nibbles, bytes) = (random.u64(..), random.u128(..).to_le_bytes());
+        assert_eq!(digits_of(nibbles), portable::digits_of(nibbles));
+        assert_eq!(nibbles_of(&bytes), portable::nibbles_of(&bytes));
+    }
+}
+
+#[test]
 fn translation_covers_every_length_and_notices_any_high_byte() {
     let table = std::array::from_fn(|byte| byte as u8 ^ 0x80);
     for (level, length) in Level::available().into_iter().flat_map(|level| (0..200).map(move |n| (level, n))) {

@@ -14,6 +14,29 @@ pub(super) fn prefetch(address: *const u8) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
+/// Sixteen nibbles as ASCII digits, from the highest.
+#[inline(always)]
+pub(crate) fn digits_of(nibbles: u64) -> [u8; 16] {
+    // SAFETY: every x86-64 processor has SSE2, and a vector is 16 valid bytes.
+    unsafe {
+        let pairs = _mm_cvtsi64_si128(nibbles.swap_bytes() as i64);
+        let digits = _mm_and_si128(_mm_unpacklo_epi8(_mm_srli_epi16::<4>(pairs), pairs), _mm_set1_epi8(15));
+        transmute(_mm_or_si128(digits, _mm_set1_epi8(b'0' as i8)))
+    }
+}
+
+/// The high nibbles of sixteen bytes and their low ones, each from the highest place down.
+#[inline(always)]
+pub(crate) fn nibbles_of(bytes: &[u8; 16]) -> [u64; 2] {
+    // SAFETY: every x86-64 processor has SSE2, and any 16 bytes are a valid vector or two words.
+    unsafe {
+        let (pairs, both) = (transmute::<[u8; 16], __m128i>(*bytes), _mm_set1_epi8(15));
+        let join = |pairs| _mm_srli_epi16::<8>(_mm_mullo_epi16(_mm_and_si128(pairs, both), _mm_set1_epi16(0x1001)));
+        transmute::<__m128i, [u64; 2]>(_mm_packus_epi16(join(_mm_srli_epi16::<4>(pairs)), join(pairs)))
+            .map(u64::swap_bytes)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 

@@ -15,6 +15,10 @@ const MOST_CAUSES: u64 = 10;
 pub(in crate::batch) trait RowWriter {
     type Rows: Default + Send;
 
+    /// Writes the first few of these records, if it has a faster way for them than one at a time. Returns how many.
+    fn write_regular(&mut self, _: &Block, _indexes: &[usize], _: &Notes) -> usize {
+        0
+    }
     /// A record that fails leaves nothing behind. The error's offset is within it.
     fn write(&mut self, block: &Block, index: usize, notes: &mut Notes) -> Result<()>;
     /// Ends a block: moves its rows to `rows`, in the place of what that held.
@@ -127,7 +131,12 @@ impl<W: RowWriter> Worker<'_, W> {
             }
         };
         *written = 0;
-        for &index in &self.chosen {
+        let mut rest = &self.chosen[..];
+        loop {
+            let regular = self.writer.write_regular(block, rest, notes);
+            *written += regular as u64;
+            let Some((&index, others)) = rest[regular..].split_first() else { break };
+            rest = others;
             match self.writer.write(block, index, notes) {
                 Ok(()) => *written += 1,
                 Err(error) if self.sets_aside && matches!(error.kind(), ErrorKind::Data | ErrorKind::Encoding) => {

@@ -10,6 +10,7 @@ mod parquet;
 mod plain;
 mod records;
 mod sinks;
+mod stencil;
 mod text;
 
 use std::io::Write;
@@ -29,6 +30,7 @@ use crate::error::{Error, Result};
 use crate::record::{CHUNK, Extract, Flow, Format, Schedule};
 use crate::regex::Regex;
 use driver::Driver;
+use stencil::Stenciled;
 
 /// Decodes an extract by its format's copybook, or without one as a text for each record.
 ///
@@ -201,14 +203,14 @@ impl Convert {
                 driver.schedule.chunk = job.chunk_for(8 * CHUNK, plan.cells()).min(CHUNK);
                 driver.run(
                     extract,
-                    || Decoded::new(plan, part, sinks::Csv::new(self.csv, page)),
+                    || Stenciled::new(plan, part, sinks::Csv::new(self.csv, page)),
                     |rows| emit(&mut header, rows),
                 )
             }
             FileType::Jsonl => {
                 driver.schedule.chunk =
                     job.chunk_for(8 * CHUNK, plan.leaves().iter().map(|leaf| leaf.name.len() + 8).sum()).min(CHUNK);
-                driver.run(extract, || Decoded::new(plan, part, Json::new(page)), |rows| emit(&mut header, rows))
+                driver.run(extract, || Stenciled::new(plan, part, Json::new(page)), |rows| emit(&mut header, rows))
             }
             #[cfg(feature = "parquet")]
             _ => parquet::write(&job, driver, extract, output),

@@ -66,13 +66,19 @@ impl Plain {
     }
 
     /// Turns to the record that lies here in the block's data.
-    #[inline]
+    #[inline(always)]
     pub(super) fn move_to(&mut self, block: &Block, record: &Range<usize>) {
         if record.start < self.covered.start || record.end > self.covered.end {
             self.covered = record.start..record.end.max(record.start + STRETCH).min(block.data().len());
             Level::current().run(Prepare { input: &block.data()[self.covered.clone()], plain: self });
         }
         self.record = record.start - self.covered.start;
+    }
+
+    /// The current record as translated, and at least a lane after it; and the delimiter.
+    #[inline(always)]
+    pub(super) fn translated(&self) -> (&[u8], u8) {
+        (&self.translated[self.record..], self.delimiter)
     }
 
     /// The field at this place in the record, if it is plain.

@@ -32,6 +32,10 @@ impl<'a, S> Decoded<'a, S> {
         Self { reader: Reader::new(plan), part, sink }
     }
 
+    pub(super) fn sink(&mut self) -> &mut S {
+        &mut self.sink
+    }
+
     /// Warns of what a layout and a record do not have in common.
     #[cold]
     fn compare_lengths(&self, block: &Block, index: usize, notes: &mut Notes) {

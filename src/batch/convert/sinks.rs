@@ -2,6 +2,7 @@
 
 use super::plain::Plain;
 use super::records::RowSink;
+use super::stencil::TextSink;
 use crate::batch::CsvStyle;
 use crate::codepage::CodePage;
 use crate::copybook::Decimal;
@@ -27,12 +28,9 @@ pub(super) struct Csv {
 
 impl Csv {
     pub(super) fn new(style: CsvStyle, page: CodePage) -> Self {
-        Self {
-            style,
-            plain: Plain::new(page, style.delimiter, |ascii| style.is_plain(ascii)),
-            text: Vec::new(),
-            row_start: 0,
-        }
+        // Padding would be taken for a delimiter that is a blank, so with that no text is plain.
+        let plain = Plain::new(page, style.delimiter, |ascii| style.delimiter != b' ' && style.is_plain(ascii));
+        Self { style, plain, text: Vec::new(), row_start: 0 }
     }
 
     fn empty_cells(&mut self, count: usize) {
@@ -43,8 +41,7 @@ impl Csv {
 impl Sink for Csv {
     #[inline(always)]
     fn text(&mut self, _: &Node, leaf: &Leaf, bytes: &[u8], at: usize, codec: &Codec) -> Result<()> {
-        // Padding would be taken for a delimiter that is a blank.
-        match self.plain.text(&leaf.storage, at, bytes.len()).filter(|_| self.style.delimiter != b' ') {
+        match self.plain.text(&leaf.storage, at, bytes.len()) {
             Some(text) => {
                 quote_if(text.has_delimiter, &mut self.text);
                 text.push(&mut self.text);
@@ -106,6 +103,24 @@ impl RowSink for Csv {
         rows.clear();
         std::mem::swap(rows, &mut self.text);
         Ok(())
+    }
+}
+
+impl TextSink for Csv {
+    const NULL: &[u8] = b"";
+    const ALWAYS_QUOTES: bool = false;
+
+    fn rows(&mut self) -> &mut Vec<u8> {
+        &mut self.text
+    }
+
+    #[inline(always)]
+    fn translated(&self) -> (&[u8], u8) {
+        self.plain.translated()
+    }
+
+    fn push_text(&self, text: &[u8], output: &mut Vec<u8>) {
+        self.style.push_cell(text, output);
     }
 }
 
@@ -217,5 +232,23 @@ impl RowSink for Json {
         rows.clear();
         std::mem::swap(rows, &mut self.text);
         Ok(())
+    }
+}
+
+impl TextSink for Json {
+    const NULL: &[u8] = b"null";
+    const ALWAYS_QUOTES: bool = true;
+
+    fn rows(&mut self) -> &mut Vec<u8> {
+        &mut self.text
+    }
+
+    #[inline(always)]
+    fn translated(&self) -> (&[u8], u8) {
+        self.plain.translated()
+    }
+
+    fn push_text(&self, text: &[u8], output: &mut Vec<u8>) {
+        json::push_string(text, output);
     }
 }

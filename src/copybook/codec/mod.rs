@@ -10,7 +10,7 @@ mod text;
 pub use decimal::Decimal;
 pub(crate) use edited::Edit;
 pub(crate) use float::push_float;
-pub(crate) use short::Short;
+pub(crate) use short::{Short, ShortForm};
 
 use super::{FieldKind, FloatFormat};
 use crate::codepage::CodePage;

@@ -1,9 +1,11 @@
 //! The fast path for numbers: most are well formed and short enough to be decoded from whole words of the record.
 
-use super::{Codec, Decimal, Storage};
+use super::{Codec, Decimal, Sign, Storage};
+use crate::simd::{digits_of, nibbles_of};
 
 const EACH_BYTE: u64 = u64::MAX / 255;
 const EACH_NIBBLE: u64 = u64::MAX / 15;
+const NEGATIVE_SIGNS: u32 = 1 << 0xB | 1 << 0xD;
 
 /// Up to 16 digits, one in each nibble. They become text without ever being a binary number, which takes far longer.
 #[derive(Clone, Copy)]
@@ -13,45 +15,67 @@ pub(crate) struct Short {
     is_negative: bool,
 }
 
+/// How one field's bytes give a [`Short`], with all worked out that does not depend on them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShortForm {
+    length: usize,
+    /// A bit for each of its nibbles, or of its bytes' low nibbles if it is zoned.
+    within: u64,
+    /// The nibbles that must be 0: the one that pads a packed number, or a zoned number's zones less `zones`.
+    checked: u64,
+    /// Only a zoned number has them.
+    zones: Option<u64>,
+    /// A bit for each nibble that may be its sign.
+    signs: u16,
+    scale: u8,
+}
+
 impl Codec {
-    /// The value of the field at `at`. `None` leaves it to [`read_decimal`](Self::read_decimal), which knows every case.
-    #[inline(always)]
-    pub(crate) fn read_short(&self, storage: &Storage, record: &[u8], at: usize, length: usize) -> Option<Short> {
-        let (digits, nibbles, is_negative) = match *storage {
-            Storage::Packed(digits) if length <= 8 => {
-                let word = word_of(record, at, length)?;
-                let (nibbles, sign) = (word >> 4, word & 15);
-                let is_signed_well = sign == 15 || digits.is_signed && sign >= 10;
-                let has_no_digit = nibbles >> 3 & (nibbles >> 2 | nibbles >> 1) & EACH_NIBBLE != 0;
-                if !is_signed_well || has_no_digit || nibbles >> (4 * digits.stored) != 0 {
-                    return None;
-                }
-                (digits, nibbles, matches!(sign, 0xB | 0xD))
+    /// `None` if the field's values never take the fast path.
+    pub(crate) fn short_form(&self, storage: &Storage, length: usize) -> Option<ShortForm> {
+        let digits = storage.digits().filter(|digits| digits.zeros == 0 && digits.scale <= 8)?;
+        let (scale, signs) = (digits.scale, if digits.is_signed { 0xFC00 } else { 1 << 15 });
+        match storage {
+            Storage::Packed(_) if length <= 8 => {
+                let (within, checked) = (u64::MAX >> (64 - 8 * length), u64::MAX << (4 * digits.stored));
+                Some(ShortForm { length, within, checked, zones: None, signs, scale })
             }
-            Storage::Zoned { digits, sign, is_national: false, .. }
-                if length <= 16 && !sign.is_leading && !sign.is_separate =>
+            Storage::Zoned { sign: Sign { is_leading: false, is_separate: false }, is_national: false, .. }
+                if length <= 16 && self.zero & 15 == 0 =>
             {
-                let (last, is_negative) = self.signed_digit(*record.get(at..)?.get(length - 1)?)?;
-                let (before, zeros) = (length - 1, u64::from(self.zero) * EACH_BYTE);
-                let figures = |at: usize, length: usize| match length {
-                    0 => Some(0),
-                    _ => {
-                        let word = word_of(record, at, length)? ^ zeros >> (64 - 8 * length);
-                        let are_digits = (word | word.wrapping_add(6 * EACH_BYTE)) & (0xF0 * EACH_BYTE) == 0;
-                        are_digits.then(|| gather(word))
-                    }
-                };
-                let high = before.saturating_sub(8);
-                let leading = figures(at, high)? << 32 | figures(at + high, before - high)?;
-                if is_negative.is_some() && !digits.is_signed || self.zero & 15 != 0 {
-                    return None;
-                }
-                (digits, leading << 4 | u64::from(last), is_negative == Some(true))
+                let (within, zone) = (u64::MAX >> (64 - 4 * length), self.zero >> 4);
+                // Outside EBCDIC, a signed digit is a letter that has to be looked up.
+                let (zones, signs) = (Some(u64::from(zone) * EACH_NIBBLE), if zone == 15 { signs } else { 1 << zone });
+                Some(ShortForm { length, within, checked: within & !15, zones, signs, scale })
             }
-            _ => return None,
+            _ => None,
+        }
+    }
+}
+
+impl ShortForm {
+    /// The value of the field at `at`. `None` leaves it to [`Codec::read_decimal`], which knows every case.
+    #[inline(always)]
+    pub(crate) fn read(&self, record: &[u8], at: usize) -> Option<Short> {
+        let (nibbles, sign, stray) = match self.zones {
+            None => {
+                let (&bytes, after) = around(record, at, self.length)?;
+                let word = u64::from_be_bytes(bytes) >> (8 * after) & self.within;
+                (word >> 4, word & 15, word >> 4 & self.checked)
+            }
+            Some(usual) => {
+                let (bytes, after) = around(record, at, self.length)?;
+                let [zones, digits] = nibbles_of(bytes).map(|nibbles| nibbles >> (4 * after));
+                (digits & self.within, zones & 15, (zones ^ usual) & self.checked)
+            }
         };
-        let is_negative = is_negative && nibbles != 0;
-        (digits.zeros == 0 && digits.scale <= 8).then_some(Short { nibbles, scale: digits.scale, is_negative })
+        let beyond_nine = nibbles & (nibbles << 1 | nibbles << 2) & (8 * EACH_NIBBLE);
+        let is_negative = (NEGATIVE_SIGNS >> sign & 1 != 0) & (nibbles != 0);
+        (stray | beyond_nine == 0 && u32::from(self.signs) >> sign & 1 != 0).then_some(Short {
+            nibbles,
+            scale: self.scale,
+            is_negative,
+        })
     }
 }
 
@@ -65,62 +89,46 @@ impl Short {
         Decimal { unscaled: if self.is_negative { -magnitude } else { magnitude }.into(), scale: self.scale }
     }
 
-    /// Appends its text and `ending`. Whole words are written and then cut back, since a copy of varying length is a call.
+    /// Writes its text at the start of `room`, and returns the length. What follows that in `room` is unspecified.
+    #[inline(always)]
+    pub(crate) fn write(self, room: &mut [u8; 32]) -> usize {
+        let (scale, sign) = (usize::from(self.scale & 15), usize::from(self.is_negative));
+        let count = 16 - (self.nibbles | 1 << (4 * scale)).leading_zeros() as usize / 4;
+        room[0] = b'-';
+        room[sign..][..16].copy_from_slice(&digits_of(self.nibbles << (64 - 4 * count)));
+        if scale == 0 {
+            return sign + count;
+        }
+        let point = sign + count - scale;
+        room[point] = b'.';
+        room[point + 1..][..8].copy_from_slice(&digits_of(self.nibbles << (64 - 4 * scale))[..8]);
+        sign + count + 1
+    }
+
+    /// Appends its text and `ending`. More is written and then cut back, since a copy of varying length is a call.
     #[inline(always)]
     pub(crate) fn push(self, ending: u8, text: &mut Vec<u8>) {
-        let (start, scale, sign) = (text.len(), usize::from(self.scale), usize::from(self.is_negative));
-        let count = (16 - self.nibbles.leading_zeros() as usize / 4).max(scale + 1);
-        let (digits, mut end) = (self.nibbles << (64 - 4 * count), sign + count - scale);
-        if sign + count <= 7 && scale == 0 {
-            let word = u64::from_le_bytes(spread(digits >> 32)) << (8 * sign) | (sign as u64 * u64::from(b'-'));
-            text.extend_from_slice(&(word & !(0xFF << (8 * end)) | u64::from(ending) << (8 * end)).to_le_bytes());
-            return text.truncate(start + end + 1);
-        }
-        text.extend_from_slice(&[b'-'; 32]);
-        let room = &mut text[start..][..32];
-        room[sign..][..8].copy_from_slice(&spread(digits >> 32));
-        if count > 8 {
-            room[sign + 8..][..8].copy_from_slice(&spread(digits & 0xFFFF_FFFF));
-        }
-        if scale > 0 {
-            room[end] = b'.';
-            room[end + 1..][..8].copy_from_slice(&spread(self.nibbles << (64 - 4 * scale) >> 32));
-            end += 1 + scale;
-        }
-        room[end] = ending;
-        text.truncate(start + end + 1);
+        let start = text.len();
+        text.extend_from_slice(&[0; 32]);
+        let room = text[start..].first_chunk_mut().expect("they were just added");
+        let length = self.write(room);
+        room[length] = ending;
+        text.truncate(start + length + 1);
     }
 }
 
-/// Eight nibbles as ASCII digits.
+/// Bytes of the record that start or end with the field, and how many of them follow it.
 #[inline(always)]
-fn spread(nibbles: u64) -> [u8; 8] {
-    let fours = (nibbles | nibbles << 16) & 0x0000_FFFF_0000_FFFF;
-    let pairs = (fours | fours << 8) & 0x00FF_00FF_00FF_00FF;
-    ((pairs | pairs << 4) & (15 * EACH_BYTE) | (u64::from(b'0') * EACH_BYTE)).to_be_bytes()
-}
-
-/// Eight bytes below 16 as nibbles.
-#[inline(always)]
-fn gather(bytes: u64) -> u64 {
-    let pairs = (bytes | bytes >> 4) & 0x00FF_00FF_00FF_00FF;
-    let fours = (pairs | pairs >> 8) & 0x0000_FFFF_0000_FFFF;
-    (fours | fours >> 16) & 0xFFFF_FFFF
-}
-
-/// From one to eight bytes as a big-endian number, if the record has eight that start or end with them.
-#[inline(always)]
-fn word_of(record: &[u8], at: usize, length: usize) -> Option<u64> {
-    let spare = 64 - 8 * length;
+fn around<const COUNT: usize>(record: &[u8], at: usize, length: usize) -> Option<(&[u8; COUNT], usize)> {
     match record.get(at..)?.first_chunk() {
-        Some(&word) => Some(u64::from_be_bytes(word) >> spare),
-        None => Some(u64::from_be_bytes(*record.get(..at + length)?.last_chunk()?) & u64::MAX >> spare),
+        Some(bytes) => Some((bytes, COUNT - length)),
+        None => Some((record.get(..at + length)?.last_chunk()?, 0)),
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Digits, Sign};
+    use super::super::Digits;
     use super::*;
     use crate::copybook::FloatFormat;
 
@@ -140,15 +148,15 @@ mod tests {
                     (zoned, digits.stored.into())
                 }
             };
-            let (at, bound) = (random.usize(..10), 10i64.pow(random.u32(..=u32::from(digits.stored))));
-            let mut record: Vec<u8> = (0..at + length + random.usize(..10)).map(|_| random.u8(..)).collect();
+            let (at, bound) = (random.usize(..20), 10i64.pow(random.u32(..=u32::from(digits.stored))));
+            let mut record: Vec<u8> = (0..at + length + random.usize(..20)).map(|_| random.u8(..)).collect();
             let value = random.i64(if digits.is_signed { 1 - bound } else { 0 }..bound);
             let text = Decimal { unscaled: value.into(), scale: digits.scale }.to_string();
             codec.write(&storage, &text, &mut record[at..at + length]).unwrap();
             if random.bool() {
                 record[at + random.usize(..length)] = random.u8(..);
             }
-            if let Some(short) = codec.read_short(&storage, &record, at, length) {
+            if let Some(short) = codec.short_form(&storage, length).and_then(|form| form.read(&record, at)) {
                 let (general, mut text) = (codec.read_decimal(&storage, &record[at..at + length]).unwrap(), Vec::new());
                 short.push(b',', &mut text);
                 assert_eq!(general, Some(short.to_decimal()));

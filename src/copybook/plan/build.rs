@@ -84,11 +84,11 @@ impl<'a> Builder<'a> {
         )?;
         self.name_members(&mut nodes);
         let mut leaves = Vec::new();
-        let mut count = 0;
+        let (mut count, codec) = (0, layout.codec(page));
         nodes.iter_mut().for_each(|node| number(node, &mut count, &mut leaves));
         let headings = copybook.distinct_names(&leaves.iter().map(|leaf| leaf.field).collect::<Vec<_>>());
         for (index, (leaf, heading)) in leaves.iter_mut().zip(headings).enumerate() {
-            (leaf.index, leaf.heading) = (index, heading);
+            (leaf.index, leaf.heading, leaf.short) = (index, heading, codec.short_form(&leaf.storage, leaf.length));
         }
         let key = |&item: &usize| {
             let field = &copybook.fields[item];
@@ -100,13 +100,7 @@ impl<'a> Builder<'a> {
             }
         };
         let keys = self.keys.iter().map(key).collect();
-        Ok(Plan {
-            nodes,
-            codec: layout.codec(page),
-            on_error: layout.on_error,
-            keys,
-            longest: copybook.record_length(),
-        })
+        Ok(Plan { nodes, codec, on_error: layout.on_error, keys, longest: copybook.record_length() })
     }
 
     /// The nodes for the items that describe the same bytes.
@@ -229,6 +223,7 @@ impl<'a> Builder<'a> {
             offset: field.offset,
             length: field.length,
             storage: field.storage.clone().unwrap_or(TEXT),
+            short: None,
             index: 0,
             name: field.qualified_name.clone(),
             heading: String::new(),

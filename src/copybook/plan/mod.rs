@@ -7,7 +7,7 @@ mod walk;
 pub(crate) use reader::{Reader, Sink};
 pub(crate) use walk::{Marks, Visitor};
 
-use super::codec::{Codec, Storage};
+use super::codec::{Codec, ShortForm, Storage};
 use super::layout::Wanted;
 use super::{FloatFormat, OnError};
 use crate::codepage::CodePage;
@@ -64,6 +64,7 @@ pub(crate) struct Leaf {
     pub(crate) offset: usize,
     pub(crate) length: usize,
     pub(crate) storage: Storage,
+    pub(crate) short: Option<ShortForm>,
     pub(crate) index: usize,
     /// What errors call it, and what CSV's header does.
     pub(crate) name: String,
@@ -124,6 +125,7 @@ impl Plan {
             offset: 0,
             length: usize::MAX,
             storage,
+            short: None,
             index: 0,
             name: name(),
             heading: name(),
@@ -171,6 +173,11 @@ impl Plan {
             }
         }
         self.nodes = std::mem::take(&mut self.nodes).into_iter().flat_map(members).collect();
+    }
+
+    /// Whether every record has the same fields in the same places.
+    pub(crate) fn has_one_shape(&self) -> bool {
+        self.keys.is_empty()
     }
 
     pub(crate) fn is_one_text(&self) -> bool {

@@ -129,7 +129,7 @@ impl<S: Sink> Visitor for Reading<'_, S> {
             let outcome = self.sink.text(node, leaf, bytes, at, &self.plan.codec);
             return outcome.or_else(|error| self.fail_leaf(node, leaf, at, error));
         }
-        match self.plan.codec.read_short(&leaf.storage, self.record, at, leaf.length) {
+        match leaf.short.as_ref().and_then(|form| form.read(self.record, at)) {
             Some(value) => self.sink.short(node, leaf, value, at),
             None => self.any_leaf(node, leaf, at)?,
         }
