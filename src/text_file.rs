@@ -6,9 +6,10 @@ use std::path::Path;
 
 use encoding_rs::{DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::codepage::{CodePage, Form};
+use crate::codepage::{CodePage, Form, starts_utf8};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
+use crate::record::{ByteKind, Family};
 
 const CHUNK: usize = 64 << 10;
 const CARD: usize = 80;
@@ -328,9 +329,8 @@ impl std::fmt::Debug for TextFile<'_> {
 fn looks_like_ebcdic(head: &[u8]) -> bool {
     let count = |test: fn(u8) -> bool| head.iter().filter(|&&byte| test(byte)).count();
     let breaks = count(|byte| matches!(byte, 0x40 | 0x15 | 0x25));
-    let letters = count(|byte| {
-        matches!(byte, 0x81..=0xA9 | 0xC1..=0xE9 | 0xF0..=0xF9) && (1..=9).contains(&(byte & 15)) || byte == 0xF0
-    });
+    let letters =
+        count(|byte| matches!(Family::Ebcdic.kind_of(byte), ByteKind::Upper | ByteKind::Lower | ByteKind::Digit));
     let marks = count(
         |byte| matches!(byte, 0x4A..=0x50 | 0x5A..=0x61 | 0x6B..=0x6F | 0x7A..=0x7F | 0xAD | 0xB0 | 0xBA | 0xBB | 0xBD | 0xC0 | 0xD0 | 0xE0),
     );
@@ -338,9 +338,7 @@ fn looks_like_ebcdic(head: &[u8]) -> bool {
     // A word alone, or JSON, is known by having nothing else.
     let is_terse =
         5 * letters > head.len() && breaks + letters + marks + count(|byte| matches!(byte, 0x0D | 0x1A)) == head.len();
-    count(|byte| matches!(byte, b' ' | b'\n')) == 0
-        && (is_prose || is_terse)
-        && str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
+    count(|byte| matches!(byte, b' ' | b'\n')) == 0 && (is_prose || is_terse) && !starts_utf8(head)
 }
 
 fn is_numbered(card: &[u8]) -> bool {

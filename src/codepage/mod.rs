@@ -12,7 +12,9 @@ use std::path::Path;
 use std::str::FromStr;
 
 pub(crate) use shifted::{SHIFT_IN, SHIFT_OUT, SearchText, Splicer, cut, ends_shifted};
-pub(crate) use transcode::{NOT_PLAIN, first_char, into_string, is_continuation, last_char, push_utf8, splits_char};
+pub(crate) use transcode::{
+    NOT_PLAIN, first_char, into_string, is_continuation, last_char, push_utf8, splits_char, starts_utf8,
+};
 
 use crate::byte_set::ByteSet;
 use crate::error::{Error, Result};

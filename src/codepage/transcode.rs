@@ -234,6 +234,11 @@ pub(crate) fn splits_char(bytes: &[u8], at: usize) -> bool {
         && (1..=at.min(3)).any(|back| first_char(&bytes[at - back..]).is_some_and(|c| c.len_utf8() > back))
 }
 
+/// Whether this is UTF-8, but for a last character that may be cut short.
+pub(crate) fn starts_utf8(head: &[u8]) -> bool {
+    str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none())
+}
+
 #[inline]
 pub(crate) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80

@@ -47,6 +47,18 @@ const RECFM_NAMES: [(&str, Recfm); 11] = [
     ("layout", Recfm::Layout),
 ];
 
+impl Recfm {
+    /// `is_blocked` says that some block holds several. Without block descriptors, that cannot be seen.
+    pub(super) fn of_variable(is_spanned: bool, has_blocks: bool, is_blocked: bool) -> Self {
+        match (is_spanned, is_blocked) {
+            (false, false) => Self::Variable,
+            (false, true) => Self::VariableBlocked,
+            (true, false) if has_blocks => Self::Spanned,
+            (true, _) => Self::SpannedBlocked,
+        }
+    }
+}
+
 impl FromStr for Recfm {
     type Err = Error;
 

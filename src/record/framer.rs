@@ -63,7 +63,8 @@ impl Framer {
         block.records.clear();
         block.segments.clear();
         block.first_segments.clear();
-        (block.first_number, block.offset, block.header) = (self.next_number, self.offset, 0..0);
+        (block.first_number, block.offset, block.header, block.is_cut_off) =
+            (self.next_number, self.offset, 0..0, false);
         if block.fault.is_some() {
             return;
         }

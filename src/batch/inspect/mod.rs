@@ -7,7 +7,7 @@ mod report;
 mod spelling;
 mod text;
 
-use crate::codepage::CodePage;
+use crate::codepage::{CodePage, starts_utf8};
 use crate::error::Result;
 use crate::record::{Bdw, Census, Extract, Family, Format, Framing, Guess, Head, Rdw, Recfm, survey};
 use columns::Columns;
@@ -190,9 +190,7 @@ impl Inspection {
             text.add(column, bytes, &self.columns);
             is_ascii &= bytes.is_ascii();
         }
-        // The start of a file may end within a character.
-        let is_utf8 = !census.has_invalid_utf8
-            && head.is_none_or(|head| str::from_utf8(head).err().and_then(|error| error.error_len()).is_none());
+        let is_utf8 = !census.has_invalid_utf8 && head.is_none_or(|head| starts_utf8(head));
         let usual = (census.line_ends == [0x15]).then(CodePage::default);
         self.pages = match family {
             Family::Ascii if is_utf8 && !is_ascii => {

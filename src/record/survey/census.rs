@@ -44,14 +44,8 @@ impl Census {
         }
     }
 
-    /// The format of variable records. Without block descriptors, blocked records look like any others.
     pub(crate) fn variable_recfm(&self) -> Recfm {
-        match (self.is_spanned, self.is_blocked) {
-            (false, false) => Recfm::Variable,
-            (false, true) => Recfm::VariableBlocked,
-            (true, false) if self.has_blocks => Recfm::Spanned,
-            (true, _) => Recfm::SpannedBlocked,
-        }
+        Recfm::of_variable(self.is_spanned, self.has_blocks, self.is_blocked)
     }
 }
 

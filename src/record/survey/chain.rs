@@ -58,12 +58,7 @@ fn follow(head: &Head, rdw: Rdw) -> Option<(Reach, Guess)> {
     }
     let (chance, is_periodic) = chance(data, rdw, &uses);
     let is_credible = chance < CHANCE || has_blocks || reach == Reach::ExactlyToTheEnd && !is_periodic;
-    let recfm = match (is_spanned, has_blocks && filled + empty > blocks) {
-        (true, false) if has_blocks => Recfm::Spanned,
-        (true, _) => Recfm::SpannedBlocked,
-        (false, true) => Recfm::VariableBlocked,
-        (false, false) => Recfm::Variable,
-    };
+    let recfm = Recfm::of_variable(is_spanned, has_blocks, has_blocks && filled + empty > blocks);
     is_credible.then_some((reach, Guess { rdw: Some(rdw), has_blocks, ..Guess::of(recfm) }))
 }
 

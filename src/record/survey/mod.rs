@@ -11,7 +11,7 @@ pub(crate) use bytes::{ByteKind, Family, double_byte_length, family};
 pub(crate) use census::Census;
 
 use super::{Bdw, Format, Rdw, Recfm};
-use crate::codepage::CodePage;
+use crate::codepage::{CodePage, starts_utf8};
 use crate::error::{counted, hex};
 
 pub(crate) const LOST_DESCRIPTORS: &str = "the record descriptors seem to be missing: a plain binary download drops \
@@ -204,9 +204,8 @@ impl Survey {
         let data = &head.bytes[..];
         let (line_feeds, pairs) =
             (memchr::memchr_iter(b'\n', data).count(), memchr::memmem::find_iter(data, b"\r\n").count());
-        let is_utf8 = str::from_utf8(data).err().is_none_or(|error| error.error_len().is_none());
         let has_encoded_controls =
-            is_utf8 && data.windows(2).filter(|pair| matches!(pair, [0xC2, 0x80..=0x9F])).count() > 8;
+            starts_utf8(data) && data.windows(2).filter(|pair| matches!(pair, [0xC2, 0x80..=0x9F])).count() > 8;
         let is_translated = self.family == Some(Family::Ascii) && !is_text && binary * 500 > data.len();
         match self.family {
             _ if is_translated || has_encoded_controls && !is_text => self.damage.push(
