@@ -139,6 +139,7 @@ impl CodePage {
         }
     }
 
+    #[inline]
     pub(crate) fn form(self) -> Form {
         self.0.form
     }

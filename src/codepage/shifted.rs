@@ -125,6 +125,15 @@ impl<'a> Splicer<'a> {
         Self { source, output, state }
     }
 
+    #[inline]
+    pub(crate) fn reserve(&mut self, more: usize) {
+        match self.output.capacity() {
+            // Growing from nothing takes a slower way to the allocator.
+            0 => *self.output = Vec::with_capacity(more),
+            _ => self.output.reserve(more),
+        }
+    }
+
     /// Appends a piece of the source.
     #[inline]
     pub(crate) fn copy(&mut self, piece: Range<usize>) {

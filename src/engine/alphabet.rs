@@ -50,7 +50,7 @@ impl Alphabet {
         })
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn holds(&self, assertion: Assertion, haystack: &[u8], at: usize) -> bool {
         let (before, after) = (at.checked_sub(1).map(|before| haystack[before]), haystack.get(at).copied());
         let (lf, cr) = (self.line_feed, self.carriage_return);

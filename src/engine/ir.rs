@@ -48,6 +48,17 @@ impl Width {
         Self { min: width, max: Some(width) }
     }
 
+    pub(super) fn then(self, next: Self) -> Self {
+        Self {
+            min: self.min.saturating_add(next.min),
+            max: self.max.zip(next.max).and_then(|(one, next)| one.checked_add(next)),
+        }
+    }
+
+    pub(super) fn or(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.zip(other.max).map(|(one, other)| one.max(other)) }
+    }
+
     pub(super) fn fixed(self) -> Option<usize> {
         self.max.filter(|&max| max == self.min)
     }
@@ -100,16 +111,9 @@ impl Ir {
             Self::Assert(_) | Self::Look { .. } | Self::Trace(_) => Width::exactly(0),
             Self::BackReference { .. } => Width { min: 0, max: None },
             Self::Capture(body, _) => body.width(),
-            Self::Concat(items) => items.iter().map(Self::width).fold(Width::exactly(0), |sum, item| Width {
-                min: sum.min.saturating_add(item.min),
-                max: sum.max.zip(item.max).and_then(|(sum, item)| sum.checked_add(item)),
-            }),
+            Self::Concat(items) => items.iter().map(Self::width).fold(Width::exactly(0), Width::then),
             Self::Alternate(branches) => {
-                let either = |one: Width, other: Width| Width {
-                    min: one.min.min(other.min),
-                    max: one.max.zip(other.max).map(|(one, other)| one.max(other)),
-                };
-                branches.iter().map(Self::width).reduce(either).unwrap_or(Width::exactly(0))
+                branches.iter().map(Self::width).reduce(Width::or).unwrap_or(Width::exactly(0))
             }
             Self::Repeat(body, repeat) => {
                 let body = body.width();
@@ -144,6 +148,12 @@ impl Ir {
     /// Whether some loop can go round without reading anything. Engines disagree on what such a loop matches.
     pub(super) fn has_empty_loop(&self) -> bool {
         self.any(&|ir| matches!(ir, Self::Repeat(body, repeat) if repeat.max != Some(1) && body.width().min == 0))
+    }
+
+    /// The fewest bytes of a pattern such as `\d+`, which takes all of a run of one class.
+    pub(super) fn as_run(&self) -> Option<usize> {
+        let Self::Repeat(body, Repeat { min: min @ 1.., max: None, greedy: true }) = self else { return None };
+        matches!(**body, Self::Bytes(_)).then_some(*min as usize)
     }
 
     /// The bytes of a pattern that matches them and nothing else.

@@ -1,7 +1,7 @@
 //! Matching. The engine knows no dialect.
 //!
-//! Finders say where a match can start: a substring search for a plain literal, a probe for a list of words, bit masks
-//! for haystacks as short as records, and a lazy DFA for the rest. The backtracker then settles the match and its groups.
+//! Finders say where a match can start: a substring search for a plain literal, a probe or else bit masks for haystacks
+//! as short as records, and a lazy DFA for the rest. The backtracker then settles the match and its groups.
 
 mod alphabet;
 mod automaton;
@@ -12,6 +12,7 @@ mod ir;
 mod lower;
 mod outline;
 mod probe;
+mod scout;
 mod sieve;
 #[cfg(test)]
 mod tests;
@@ -76,6 +77,7 @@ pub(crate) struct Paths {
     /// The instruction set for bit masks, if they are used.
     bits: Option<Level>,
     literal: bool,
+    scout: bool,
     automaton: bool,
     first_path: bool,
     always_memo: bool,
@@ -86,6 +88,7 @@ impl Default for Paths {
         Self {
             bits: Some(Level::current()).filter(|level| level.has_vectors()),
             literal: true,
+            scout: true,
             automaton: true,
             first_path: true,
             always_memo: false,
@@ -101,11 +104,15 @@ pub(crate) struct Engine {
     program: backtrack::Program,
     literal: Option<memmem::Finder<'static>>,
     /// Built on first use, which for a literal is rare, and for the automaton on most records is never.
+    probe: OnceLock<Option<(Level, Probe)>>,
     bits: OnceLock<Option<BitPrograms>>,
     automaton: OnceLock<Option<Automaton>>,
     tracer: Option<Tracer>,
     groups: usize,
+    /// The pattern is only a greedy run of one class, of at least this many bytes.
+    lone_run: Option<usize>,
     is_anchored: bool,
+    is_utf8: bool,
     /// An automaton prefers the same match among those at one start.
     has_usual_preference: bool,
 }
@@ -114,8 +121,6 @@ struct BitPrograms {
     level: Level,
     any: bits::Program,
     starts: bits::Program,
-    /// For a list of words, a faster way to the starts than a pass for each word.
-    words: Option<Probe>,
     /// The slots of every match, from its start, if a marked start is sure to begin one.
     sure_slots: Option<Vec<usize>>,
 }
@@ -127,8 +132,7 @@ pub(crate) struct Scratch {
     workspace: Option<bits::Workspace>,
     markers: bits::Markers,
     caches: Option<automaton::Caches>,
-    /// Whether `markers` holds the current haystack's starts; `None` until that has been tried.
-    has_starts: Option<bool>,
+    marked: Marked,
     /// The bytes of the current haystack that the automaton has read, counting each time.
     scanned: usize,
     /// That a haystack matches where an earlier one did.
@@ -136,6 +140,21 @@ pub(crate) struct Scratch {
     column: usize,
     /// That the first byte that could start a match does, and comes early.
     first_chance: Hunch,
+    /// That a probe's hits settle the search.
+    scouting: Hunch,
+}
+
+/// What the markers hold of the current haystack.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Marked {
+    #[default]
+    NothingYet,
+    Hits,
+    /// The hits were of no use, or were not tried.
+    AwaitingStarts,
+    Starts,
+    /// It is too long, or the pattern too large.
+    Never,
 }
 
 impl Scratch {
@@ -143,7 +162,7 @@ impl Scratch {
     #[inline]
     pub(crate) fn begin(&mut self, from: usize) {
         self.backtrack.begin(from);
-        (self.has_starts, self.scanned) = (None, 0);
+        (self.marked, self.scanned) = (Marked::NothingYet, 0);
     }
 
     /// The start and end of each group of the last match, from group 0; more may follow them.
@@ -171,7 +190,9 @@ impl Engine {
         Ok(Self {
             tracer: trace.map(|sink| Tracer { sink, atoms, page: alphabet.page }),
             groups: tree.groups,
+            lone_run: ir.as_run().filter(|_| paths.first_path && tree.groups == 0),
             is_anchored: ir.is_anchored(),
+            is_utf8: alphabet.is_utf8(),
             has_usual_preference: tree.rules.preference == Preference::First && !ir.has_empty_loop(),
             automaton: OnceLock::new(),
             alphabet,
@@ -180,6 +201,7 @@ impl Engine {
             outline,
             program,
             literal,
+            probe: OnceLock::new(),
             bits: OnceLock::new(),
         })
     }
@@ -189,12 +211,22 @@ impl Engine {
         let build = || {
             let compile = |goal| bits::Program::compile(&self.outline, &self.alphabet, goal);
             let (level, any, starts) = (self.paths.bits?, compile(Goal::Any)?, compile(Goal::Starts)?);
-            let words = Probe::of_words(&self.outline.ir);
-            let is_sure = starts.is_exact && words.is_none() && !self.alphabet.is_utf8();
+            let is_sure = starts.is_exact && !self.alphabet.is_utf8();
             let sure_slots = self.program.fixed_slots().filter(|_| is_sure);
-            Some(BitPrograms { level, any, starts, words, sure_slots })
+            Some(BitPrograms { level, any, starts, sure_slots })
         };
         self.bits.get_or_init(build).as_ref()
+    }
+
+    /// The probe for single haystacks.
+    #[inline]
+    fn probe(&self) -> Option<&(Level, Probe)> {
+        let build = || {
+            let level = self.paths.bits.filter(|_| self.paths.first_path && self.lone_run.is_none())?;
+            let mut choices = Probe::choices(&self.outline.ir, &self.alphabet.usual_frequencies());
+            Some((level, choices.find(|probe| self.can_scout(probe))?))
+        };
+        self.probe.get_or_init(build).as_ref()
     }
 
     fn automaton(&self) -> Option<&Automaton> {
@@ -208,19 +240,29 @@ impl Engine {
         if let Some(literal) = &self.literal {
             return Ok(literal.find(haystack).is_some());
         }
+        scratch.begin(0);
         if self.paths.first_path && haystack.len() <= bits::LONGEST && scratch.same_column.is_due() {
-            scratch.backtrack.begin(0);
-            let is_right = self.guess(haystack, scratch.column, &mut scratch.backtrack);
+            let is_right = self.guess(haystack, scratch.column, &mut scratch.backtrack) == Some(true);
             return if scratch.same_column.was(is_right) { Ok(true) } else { self.find_column(haystack, scratch) };
+        }
+        self.search_for_any(haystack, scratch)
+    }
+
+    fn search_for_any(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
+        if self.is_anchored && haystack.len() <= bits::LONGEST {
+            return self.find(haystack, Query::FIRST, scratch);
+        }
+        if let Some(is_match) = self.find_by_probe(haystack, 0, scratch) {
+            return Ok(is_match);
         }
         match self.verdict(haystack, scratch) {
             Some((is_match, is_exact)) if is_exact || !is_match => Ok(is_match),
-            _ => self.verify(haystack, scratch),
+            _ => self.find(haystack, Query::FIRST, scratch),
         }
     }
 
     fn find_column(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
-        let is_match = self.verify(haystack, scratch)?;
+        let is_match = self.find(haystack, Query::FIRST, scratch)?;
         if is_match {
             scratch.column = scratch.slots()[0];
         }
@@ -229,21 +271,15 @@ impl Engine {
 
     /// As [`try_first_path`](Self::try_first_path), at a place that may be no character's start.
     #[inline]
-    fn guess(&self, haystack: &[u8], start: usize, state: &mut backtrack::State) -> bool {
-        haystack.get(start).is_some_and(|&byte| !(is_continuation(byte) && self.alphabet.is_utf8()))
-            && self.try_first_path(haystack, start, state)
+    fn guess(&self, haystack: &[u8], start: usize, state: &mut backtrack::State) -> Option<bool> {
+        haystack.get(start).filter(|&&byte| !(self.is_utf8 && is_continuation(byte)))?;
+        self.try_first_path(haystack, start, state)
     }
 
     /// Whether a finder thinks that there is a match, and whether it is sure.
     #[inline]
     fn verdict(&self, haystack: &[u8], scratch: &mut Scratch) -> Option<(bool, bool)> {
-        if self.is_anchored && haystack.len() <= bits::LONGEST {
-            return None;
-        }
-        if let Some(BitPrograms { level, any, words, .. }) = self.bits() {
-            if words.is_some() && haystack.len() <= bits::LONGEST {
-                return None;
-            }
+        if let Some(BitPrograms { level, any, .. }) = self.bits() {
             let workspace = scratch.workspace.get_or_insert_default();
             if let Some(is_match) = any.mark(*level, haystack, workspace, &mut scratch.markers) {
                 return Some((is_match, any.is_exact));
@@ -254,50 +290,87 @@ impl Engine {
         Some((scan.end.is_some(), automaton.is_exact))
     }
 
-    fn verify(&self, haystack: &[u8], scratch: &mut Scratch) -> Result<bool> {
-        scratch.begin(0);
-        self.find(haystack, Query::FIRST, scratch)
+    /// Leaves the match, if there is one, in the scratch's slots.
+    #[inline(always)]
+    pub(crate) fn find(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
+        let quickly = match query.anchor {
+            _ if self.is_anchored && query.from > 0 && self.tracer.is_none() => Some(false),
+            Anchor::None => self.find_quickly(haystack, query.from, query.is_single, scratch),
+            Anchor::Start => self.try_first_path(haystack, query.from, &mut scratch.backtrack),
+            Anchor::Both => None,
+        };
+        match quickly {
+            Some(is_match) => Ok(is_match),
+            None => self.find_surely(haystack, &{ query }, scratch),
+        }
     }
 
-    /// Leaves the match, if there is one, in the scratch's slots.
-    #[inline]
-    pub(crate) fn find(&self, haystack: &[u8], query: Query, scratch: &mut Scratch) -> Result<bool> {
-        if self.is_anchored && query.from > 0 && self.tracer.is_none() {
-            return Ok(false);
-        }
-        if query.anchor != Anchor::None || self.is_anchored && haystack.len() <= bits::LONGEST {
-            let state = &mut scratch.backtrack;
-            return Ok(query.anchor != Anchor::Both && self.try_first_path(haystack, query.from, state)
-                || self.backtrack(haystack, query, state, |from| (from == query.from).then_some(from))?);
+    /// The ways that settle most searches of a record, or else give up.
+    fn find_quickly(&self, haystack: &[u8], from: usize, is_single: bool, scratch: &mut Scratch) -> Option<bool> {
+        if self.is_anchored {
+            return self.try_first_path(haystack, from, &mut scratch.backtrack);
         }
         if let Some(literal) = &self.literal {
-            let start = literal.find(&haystack[query.from..]).map(|start| query.from + start);
-            return Ok(start.map(|start| self.report(start..start + literal.needle().len(), scratch)).is_some());
+            let start = literal.find(&haystack[from..]).map(|start| from + start);
+            return Some(start.map(|start| self.report(start..start + literal.needle().len(), scratch)).is_some());
         }
-        if query.is_single && self.paths.first_path && scratch.first_chance.is_due() {
-            let start = self.program.next_plausible_start(haystack, query.from..query.from + EARLY);
-            if scratch.first_chance.was(start.is_some_and(|start| self.guess(haystack, start, &mut scratch.backtrack)))
-            {
-                return Ok(true);
+        if is_single && self.paths.first_path && scratch.first_chance.is_due() {
+            let start = self.program.next_plausible_start(haystack, from..from + EARLY);
+            let is_right = start.and_then(|start| self.guess(haystack, start, &mut scratch.backtrack)) == Some(true);
+            if scratch.first_chance.was(is_right) {
+                return Some(true);
             }
         }
-        let Scratch { has_starts, workspace, markers, backtrack, .. } = scratch;
-        if let Some(BitPrograms { level, starts, words, sure_slots, .. }) = self.bits()
-            && *has_starts.get_or_insert_with(|| match words {
-                Some(words) => words.mark(*level, haystack, markers),
-                None => starts.mark(*level, haystack, workspace.get_or_insert_default(), markers).is_some(),
-            })
-        {
-            let Some(start) = markers.next_from(query.from) else { return Ok(false) };
-            if let Some(offsets) = sure_slots {
-                backtrack.slots.clear();
-                backtrack.slots.extend(offsets.iter().map(|offset| start + offset));
-                return Ok(true);
-            }
-            return Ok(self.try_first_path(haystack, start, backtrack)
-                || self.backtrack(haystack, query, backtrack, |from| markers.next_from(from))?);
+        self.find_by_probe(haystack, from, scratch)
+    }
+
+    #[inline(always)]
+    fn find_by_probe(&self, haystack: &[u8], from: usize, scratch: &mut Scratch) -> Option<bool> {
+        let (Scratch { marked, markers, scouting, backtrack, .. }, (level, probe)) = (scratch, self.probe()?);
+        if *marked == Marked::NothingYet {
+            let has_hits = scouting.is_due() && probe.mark(*level, haystack, markers);
+            *marked = if has_hits { Marked::Hits } else { Marked::AwaitingStarts };
         }
-        self.find_by_automaton(haystack, query, scratch)
+        if *marked != Marked::Hits {
+            return None;
+        }
+        let outcome = self.scout((probe, |from| markers.next_from(from)), haystack, from, backtrack);
+        if !scouting.was(outcome.is_some()) {
+            *marked = Marked::AwaitingStarts;
+        }
+        outcome
+    }
+
+    #[inline(never)]
+    fn find_surely(&self, haystack: &[u8], query: &Query, scratch: &mut Scratch) -> Result<bool> {
+        let Scratch { marked, workspace, markers, backtrack, .. } = scratch;
+        if query.anchor != Anchor::None || self.is_anchored && haystack.len() <= bits::LONGEST {
+            return self.backtrack(haystack, *query, backtrack, |from| (from == query.from).then_some(from));
+        }
+        let Some(BitPrograms { level, starts, sure_slots, .. }) = self.bits() else {
+            return self.find_by_automaton(haystack, *query, scratch);
+        };
+        if !matches!(marked, Marked::Starts | Marked::Never) {
+            let outcome = starts.mark(*level, haystack, workspace.get_or_insert_default(), markers);
+            *marked = if outcome.is_some() { Marked::Starts } else { Marked::Never };
+        }
+        if *marked == Marked::Never {
+            return self.find_by_automaton(haystack, *query, scratch);
+        }
+        let Some(start) = markers.next_from(query.from) else { return Ok(false) };
+        if let Some(least) = self.lone_run {
+            // Each byte of a run starts a match, until too few are left.
+            let end = markers.next_gap(start) + least - 1;
+            self.report(start..end, scratch);
+            return Ok(true);
+        }
+        if let Some(offsets) = sure_slots {
+            backtrack.slots.clear();
+            backtrack.slots.extend(offsets.iter().map(|offset| start + offset));
+            return Ok(true);
+        }
+        Ok(self.try_first_path(haystack, start, backtrack) == Some(true)
+            || self.backtrack(haystack, *query, backtrack, |from| markers.next_from(from))?)
     }
 
     /// Whether there is a match, and whether it was found without looking at the end. No finder may skip a start
@@ -348,8 +421,8 @@ impl Engine {
     }
 
     #[inline]
-    fn try_first_path(&self, haystack: &[u8], start: usize, state: &mut backtrack::State) -> bool {
-        self.paths.first_path && self.program.try_first_path(&self.alphabet, haystack, start, state)
+    fn try_first_path(&self, haystack: &[u8], start: usize, state: &mut backtrack::State) -> Option<bool> {
+        self.paths.first_path.then(|| self.program.try_first_path(&self.alphabet, haystack, start, state))?
     }
 
     #[inline(never)]

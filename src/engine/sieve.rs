@@ -1,15 +1,22 @@
-//! Picks the records that may match out of a whole block at once: by a probe, and then by bit masks.
+//! Picks the records that may match out of a whole block at once: by a probe, whose hits may settle them,
+//! and then by bit masks.
 
 use std::ops::Range;
 
+use super::hunch::Hunch;
 use super::ir::Ir;
 use super::probe::{Hits, Probe};
 use super::{Engine, Scratch, bits};
+use crate::simd::Level;
 
 /// After a block that the probe hardly thinned, this many go without it.
 const REST: u32 = 15;
 /// The windows from which the length of them all is judged.
 const SAMPLE: usize = 64;
+/// The bytes from which the data is judged.
+const TRIAL: usize = 32 << 10;
+/// The data may change, so the probes are tried again after this many blocks.
+const RETRIAL: u32 = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Candidate {
@@ -27,12 +34,40 @@ pub(crate) struct Sieve<'e> {
     reach: usize,
     hits: Hits,
     resting: u32,
+    /// That a record's hits settle it.
+    scouting: Hunch,
     survivors: Vec<usize>,
 }
 
 struct Tuned {
-    probe: Option<Probe>,
+    probes: Vec<Probe>,
+    /// The one in use, and the blocks until they are next tried.
+    best: usize,
+    term: u32,
     program: Option<bits::Program>,
+}
+
+impl Tuned {
+    fn new(engine: &Engine, frequencies: &[u32; 256]) -> Self {
+        let mut program = engine.bits().map(|programs| programs.any.clone());
+        program.iter_mut().for_each(|program| program.rank(frequencies));
+        Self { probes: Probe::choices(&engine.outline.ir, frequencies).collect(), best: 0, term: 0, program }
+    }
+
+    /// Byte frequencies cannot tell a common word from a rare one, but a count of the hits can.
+    fn probe_for(&mut self, level: Level, data: &[u8], hits: &mut Hits) -> Option<&Probe> {
+        if self.term == 0 {
+            let sample = &data[..data.len().min(TRIAL)];
+            let cost = |probe: &Probe| {
+                probe.scan(level, sample, 0, hits);
+                probe.cost(hits.count() as f32 / sample.len() as f32)
+            };
+            let best = self.probes.iter().map(cost).enumerate().min_by(|one, other| one.1.total_cmp(&other.1));
+            (self.best, self.term) = (best?.0, RETRIAL);
+        }
+        self.term -= 1;
+        self.probes.get(self.best)
+    }
 }
 
 impl<'e> Sieve<'e> {
@@ -41,7 +76,15 @@ impl<'e> Sieve<'e> {
         let is_local = engine.is_anchored && !ir.any(&|ir| matches!(ir, Ir::Look { .. }));
         // An assertion sees one character past the match.
         let reach = ir.width().max.filter(|_| is_local).map_or(usize::MAX, |width| width.saturating_add(4));
-        Self { engine, tuned: None, reach, hits: Hits::default(), resting: 0, survivors: Vec::new() }
+        Self {
+            engine,
+            tuned: None,
+            reach,
+            hits: Hits::default(),
+            resting: 0,
+            scouting: Hunch::default(),
+            survivors: Vec::new(),
+        }
     }
 
     /// Appends every window of `data` that matches, and perhaps some that do not. `are_in_order` says that each window
@@ -58,12 +101,7 @@ impl<'e> Sieve<'e> {
         let Some(level) = engine.paths.bits else {
             return candidates.extend(by_literals(engine, data, windows).map(uncertain));
         };
-        let tuned = self.tuned.get_or_insert_with(|| {
-            let frequencies = frequencies(data, windows);
-            let mut program = engine.bits().map(|programs| programs.any.clone());
-            program.iter_mut().for_each(|program| program.rank(&frequencies));
-            Tuned { probe: Probe::new(&engine.outline.ir, &frequencies), program }
-        });
+        let tuned = self.tuned.get_or_insert_with(|| Tuned::new(engine, &frequencies(data, windows)));
         self.survivors.clear();
         self.resting = self.resting.saturating_sub(1);
         // The probe reads the whole block, which does not pay when the windows are a small part of it.
@@ -76,10 +114,28 @@ impl<'e> Sieve<'e> {
             .min()
             .unwrap_or(0);
         let total = sampled * windows.len() / sample.len().max(1);
-        match tuned.probe.as_ref().filter(|_| self.resting == 0 && total * 4 > data.len() - start) {
+        let should_probe = self.resting == 0 && total * 4 > data.len() - start;
+        let first_candidate = candidates.len();
+        match should_probe.then(|| tuned.probe_for(level, &data[start..], &mut self.hits)).flatten() {
             Some(probe) => {
                 probe.scan(level, data, start, &mut self.hits);
                 self.hits.select(windows, are_in_order, &mut self.survivors);
+                if engine.can_scout(probe) {
+                    self.survivors.retain(|&index| {
+                        let Range { start, end } = windows[index];
+                        let next_hit = |from: usize| {
+                            let hit = self.hits.next_hit(start.saturating_add(from).min(end), end);
+                            (hit < end).then(|| hit - start)
+                        };
+                        if !self.scouting.is_due() {
+                            return true;
+                        }
+                        scratch.begin(0);
+                        let outcome = engine.scout((probe, next_hit), &data[start..end], 0, &mut scratch.backtrack);
+                        candidates.extend((outcome == Some(true)).then_some(Candidate { index, is_certain: true }));
+                        !self.scouting.was(outcome.is_some())
+                    });
+                }
                 self.resting = if self.survivors.len() * 5 > windows.len() * 4 { REST + 1 } else { 0 };
             }
             None => self.survivors.extend(0..windows.len()),
@@ -91,6 +147,8 @@ impl<'e> Sieve<'e> {
             }
             None => candidates.extend(self.survivors.iter().copied().map(uncertain)),
         }
+        // They are two sorted runs, which this merges.
+        candidates[first_candidate..].sort_by_key(|candidate| candidate.index);
     }
 }
 
@@ -105,6 +163,6 @@ fn by_literals(engine: &Engine, data: &[u8], windows: &[Range<usize>]) -> impl I
 fn frequencies(data: &[u8], windows: &[Range<usize>]) -> [u32; 256] {
     let mut counts = [1; 256];
     let bytes = windows.iter().flat_map(|window| &data[window.clone()]);
-    bytes.take(1 << 15).for_each(|&byte| counts[usize::from(byte)] += 1);
+    bytes.take(TRIAL).for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
 }

@@ -75,6 +75,7 @@ impl Regex {
     }
 
     /// The dialect that it was written in.
+    #[inline]
     pub fn dialect(&self) -> Dialect {
         self.0.syntax.dialect
     }
@@ -174,6 +175,7 @@ impl Regex {
         label(index).unwrap_or(0)..=label(index + 1).map_or(self.0.groups, |next| next - 1)
     }
 
+    #[inline]
     pub(crate) fn engine(&self) -> &Engine {
         &self.0.engine
     }
@@ -186,7 +188,7 @@ impl Regex {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn search_at<'h>(&self, haystack: &'h [u8], start: usize, cache: &mut Cache) -> Result<Search<'_, 'h>> {
         if start > haystack.len() {
             return Err(Error::argument(format!(

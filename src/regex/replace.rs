@@ -77,7 +77,7 @@ impl Replacement {
     }
 
     /// Writes the replacement for the match that `search` has just found.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expand(&self, search: &Search<'_, '_>, cache: &Cache, output: &mut Splicer<'_>) {
         let joined = (self.uses_groups() && search.joins_captures()).then(|| search.captures(cache));
         for piece in &self.pieces {
@@ -139,7 +139,7 @@ impl Regex {
 
     /// Appends `record` with matches in the window replaced, and returns their number. With none, it appends nothing.
     /// There is a replacement for each pattern of a labelled list, and otherwise one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn replace_within(
         &self,
         record: &[u8],
@@ -153,17 +153,22 @@ impl Regex {
         let limit = if is_void { 0 } else { limit };
         let mut search =
             Search::new(self, record, window, cache).with_groups(replacements.iter().any(Replacement::uses_groups));
-        let Some(mut found) = (if limit > 0 { search.next_to_replace(cache)? } else { None }) else { return Ok(0) };
-        output.reserve(record.len() + 32);
-        let mut splicer = Splicer::new(self.code_page(), record, output);
-        let (mut copied, mut count) = (0, 1);
-        loop {
+        let (mut splicer, mut copied, mut count) = (Splicer::new(self.code_page(), record, output), 0, 0);
+        while count < limit
+            && let Some(found) = search.next_to_replace(cache)?
+        {
+            if count == 0 {
+                splicer.reserve(record.len() + 32);
+            }
             splicer.copy(copied..found.start);
             let own = replacements.iter().find(|replacement| search.group(replacement.whole, cache).is_some());
-            own.inspect(|replacement| replacement.expand(&search, cache, &mut splicer));
-            copied = found.end;
-            let Some(next) = (if count < limit { search.next_to_replace(cache)? } else { None }) else { break };
-            (found, count) = (next, count + 1);
+            if let Some(replacement) = own {
+                replacement.expand(&search, cache, &mut splicer);
+            }
+            (copied, count) = (found.end, count + 1);
+        }
+        if count == 0 {
+            return Ok(0);
         }
         splicer.copy(copied..record.len());
         splicer.finish();

@@ -19,14 +19,16 @@ pub(crate) struct Cache {
 }
 
 /// The spans that it gives out are offsets into the record. Each call must be passed the cache that it began with.
+#[derive(Clone)]
 pub(crate) struct Search<'r, 'h> {
     pub(super) regex: &'r Regex,
     pub(super) record: &'h [u8],
     /// The part of the record that is searched.
     pub(super) window: Range<usize>,
     is_decoded: bool,
-    /// The next query, in the offsets of the text that the engine searches; `None` at the end.
-    next: Option<Query>,
+    /// The next query, in the offsets of the text that the engine searches.
+    next: Query,
+    has_ended: bool,
     /// In those offsets, the last match and the end of the one before it.
     found: Range<usize>,
     previous_end: Option<usize>,
@@ -36,20 +38,20 @@ pub(crate) struct Search<'r, 'h> {
 }
 
 impl<'r, 'h> Search<'r, 'h> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(regex: &'r Regex, record: &'h [u8], window: Range<usize>, cache: &mut Cache) -> Self {
         let is_decoded = regex.code_page().form() == Form::Shifted;
         if is_decoded {
             cache.decoded.load(regex.code_page(), record, window.clone());
         }
         cache.scratch.begin(0);
-        let next = Some(Query::FIRST);
         Self {
             regex,
             record,
             window,
             is_decoded,
-            next,
+            next: Query::FIRST,
+            has_ended: false,
             found: 0..0,
             previous_end: None,
             has_found: false,
@@ -62,42 +64,49 @@ impl<'r, 'h> Search<'r, 'h> {
     pub(crate) fn starting_at(mut self, offset: usize, cache: &mut Cache) -> Self {
         let from = if self.is_decoded { cache.decoded.position_of(offset) } else { offset - self.window.start };
         cache.scratch.begin(from);
-        self.next = self.next.map(|query| Query { from, is_single: true, ..query });
+        (self.next.from, self.next.is_single) = (from, true);
         self
     }
 
     #[inline]
     pub(crate) fn with_groups(mut self, wants_groups: bool) -> Self {
-        self.next = self.next.map(|query| Query { wants_groups, ..query });
+        self.next.wants_groups = wants_groups;
         self
     }
 
     #[inline]
     pub(crate) fn anchored(mut self, anchor: Anchor) -> Self {
-        self.next = self.next.map(|query| Query { anchor, ..query });
+        self.next.anchor = anchor;
         self
     }
 
     /// Finds the next match.
     #[inline(always)]
     pub(crate) fn advance(&mut self, cache: &mut Cache) -> Result<Option<Range<usize>>> {
-        let Some(query) = self.next.take() else { return Ok(None) };
+        if std::mem::replace(&mut self.has_ended, true) {
+            return Ok(None);
+        }
         let text = if self.is_decoded { cache.decoded.utf8() } else { &self.record[self.window.clone()] };
-        if !self.regex.engine().find(text, query, &mut cache.scratch)? {
+        if !self.regex.engine().find(text, self.next, &mut cache.scratch)? {
             return Ok(None);
         }
         let (start, end) = (cache.scratch.slots()[0], cache.scratch.slots()[1]);
         self.previous_end = std::mem::replace(&mut self.has_found, true).then_some(self.found.end);
         self.found = start..end;
-        self.next = match self.regex.0.rules.after_empty {
-            AfterEmpty::Step if start == end => (end < text.len()).then(|| {
-                let is_utf8 = self.regex.code_page().form() != Form::SingleByte;
-                let step = first_char(&text[end..]).filter(|_| is_utf8).map_or(1, char::len_utf8);
-                Query { from: end + step, is_single: false, ..query }
-            }),
-            _ => Some(Query { from: end, refuses_empty: start == end, is_single: false, ..query }),
-        };
+        let step = if start == end { self.step_past_empty(&text[end..]) } else { 0 };
+        (self.next.from, self.next.refuses_empty, self.next.is_single) = (end + step, start == end && step == 0, false);
+        self.has_ended = end + step > text.len();
         Ok(Some(self.in_record(start..end, cache)))
+    }
+
+    /// How far the search moves on after an empty match. If it does not, it refuses another.
+    #[inline]
+    fn step_past_empty(&self, rest: &[u8]) -> usize {
+        match (self.regex.0.rules.after_empty, self.regex.code_page().form()) {
+            (AfterEmpty::Step, Form::SingleByte) => 1,
+            (AfterEmpty::Step, _) => first_char(rest).map_or(1, char::len_utf8),
+            _ => 0,
+        }
     }
 
     /// Finds the first match, and says whether it is final: whether it would be the same if the text went on.
@@ -108,7 +117,7 @@ impl<'r, 'h> Search<'r, 'h> {
     }
 
     /// Finds the next match to replace. RE2 passes over an empty match that touches the one before.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_to_replace(&mut self, cache: &mut Cache) -> Result<Option<Range<usize>>> {
         loop {
             let found = self.advance(cache)?;
@@ -120,7 +129,7 @@ impl<'r, 'h> Search<'r, 'h> {
 
     /// Finds the next match to split at, and the piece before it. In SOUL an empty match counts only between two
     /// characters, and not after another match.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_separator(&mut self, cache: &mut Cache) -> Result<Option<[Range<usize>; 2]>> {
         while let Some(separator) = self.advance(cache)? {
             let is_at_edge =
@@ -133,22 +142,24 @@ impl<'r, 'h> Search<'r, 'h> {
         Ok(None)
     }
 
+    #[inline]
     fn is_empty_after_match(&self) -> bool {
         self.found.is_empty() && self.previous_end == Some(self.found.start)
     }
 
+    #[inline]
     fn text_length(&self, cache: &Cache) -> usize {
         if self.is_decoded { cache.decoded.utf8().len() } else { self.window.len() }
     }
 
     /// The text after the last separator, unless the dialect drops it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn last_piece(&self, cache: &Cache) -> Option<Range<usize>> {
         let rest = self.in_record(self.piece_start..self.text_length(cache), cache);
         Some(rest).filter(|rest| !rest.is_empty() || self.regex.dialect() != Dialect::Soul)
     }
 
-    #[inline]
+    #[inline(always)]
     fn in_record(&self, span: Range<usize>, cache: &Cache) -> Range<usize> {
         match self.is_decoded {
             true => cache.decoded.origin_of(span),
@@ -177,13 +188,19 @@ impl<'r, 'h> Search<'r, 'h> {
     #[inline(always)]
     pub(crate) fn captures(&self, cache: &Cache) -> Captures<'h> {
         let (slots, count) = (cache.scratch.slots().as_chunks().0, self.regex.group_count() + 1);
-        let spans = if count <= 4 && !self.is_decoded && self.window.start == 0 {
-            // A copy of fixed length needs no call.
-            Spans::from_buf_and_len(std::array::from_fn(|group| slots[group.min(count - 1)]), count)
-        } else {
-            let span = |group| self.group(group, cache).map_or([UNSET; 2], |span| [span.start, span.end]);
-            (0..count).map(span).collect()
-        };
+        if count > 4 || self.is_decoded || self.window.start > 0 || self.joins_captures() {
+            // Lending only a copy lets the search itself stay in registers.
+            return self.clone().any_captures(cache);
+        }
+        // A copy of fixed length needs no call.
+        let spans = Spans::from_buf_and_len(std::array::from_fn(|group| slots[group.min(count - 1)]), count);
+        Captures::new(self.regex.code_page(), self.record, spans, None)
+    }
+
+    #[inline(never)]
+    fn any_captures(&self, cache: &Cache) -> Captures<'h> {
+        let span = |group| self.group(group, cache).map_or([UNSET; 2], |span| [span.start, span.end]);
+        let spans = (0..=self.regex.group_count()).map(span).collect();
         let history = self.joins_captures().then(|| {
             let in_record =
                 |spans: Vec<Range<usize>>| spans.into_iter().map(|span| self.in_record(span, cache)).collect();

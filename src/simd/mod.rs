@@ -25,21 +25,13 @@ pub(crate) trait Kernels: Copy {
     fn load(self, bytes: &[u8], lane: &mut [u8; 64]);
     fn equal_to(self, bytes: &[u8; 64], byte: u8) -> u64;
     fn equal(self, left: &[u8; 64], right: &[u8; 64]) -> u64;
-    /// The positions at which each of four lanes has its own byte.
-    #[inline(always)]
-    fn all_equal_to(self, lanes: [&[u8; 64]; 4], bytes: [u8; 4]) -> u64 {
-        let mut differences = [0; 64];
-        for (index, difference) in differences.iter_mut().enumerate() {
-            let [a, b, c, d] = [lanes[0][index], lanes[1][index], lanes[2][index], lanes[3][index]];
-            *difference = a ^ bytes[0] | b ^ bytes[1] | c ^ bytes[2] | d ^ bytes[3];
-        }
-        self.equal_to(&differences, 0)
-    }
+    /// The positions at which the byte of each lane is in its own range.
+    fn all_in_range<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], ranges: &[ByteRange; COUNT]) -> u64;
     /// The bytes in `low..=low + width`.
     fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64;
     fn in_set(self, bytes: &[u8; 64], set: &SetTables) -> u64;
-    /// The positions at which the bytes of all four lanes are in one bucket of their tables, and perhaps others.
-    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64;
+    /// The positions at which the bytes of all the lanes are in one bucket of their tables, and perhaps others.
+    fn share_a_bucket<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], tables: &[BucketTables; COUNT]) -> u64;
     /// The word after each of eight, without the unaligned load that would stall on words just stored.
     fn words_after(self, words: &[u64; 8], next: &[u64; 8]) -> [u64; 8];
     /// The same for the word before each.
@@ -101,6 +93,13 @@ impl Level {
             Self::Avx512(kernels) => kernels.run(task),
         }
     }
+}
+
+/// The bytes in `high - width..=high`. Subtracting a byte from `high` can take it straight from memory.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ByteRange {
+    pub(crate) high: u8,
+    pub(crate) width: u8,
 }
 
 /// A set of bytes, laid out for the shuffle instructions.

@@ -1,6 +1,6 @@
 //! The kernels in plain Rust: the path for any processor, and the reference for the others.
 
-use super::{BucketTables, Kernels, SetTables, Task};
+use super::{BucketTables, ByteRange, Kernels, SetTables, Task};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
@@ -47,6 +47,10 @@ impl Kernels for Portable {
         mask(|index| left[index] == right[index])
     }
 
+    fn all_in_range<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], ranges: &[ByteRange; COUNT]) -> u64 {
+        mask(|index| lanes.iter().zip(ranges).all(|(lane, range)| range.high.wrapping_sub(lane[index]) <= range.width))
+    }
+
     fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64 {
         mask(|index| bytes[index].wrapping_sub(low) <= width)
     }
@@ -55,9 +59,9 @@ impl Kernels for Portable {
         mask(|index| set.set.contains(bytes[index]))
     }
 
-    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64 {
+    fn share_a_bucket<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], tables: &[BucketTables; COUNT]) -> u64 {
         mask(|index| {
-            (0..4).fold(u8::MAX, |shared, test| shared & tables[test].by_byte[usize::from(lanes[test][index])]) != 0
+            (0..COUNT).fold(u8::MAX, |shared, test| shared & tables[test].by_byte[usize::from(lanes[test][index])]) != 0
         })
     }
 

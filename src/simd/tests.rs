@@ -7,7 +7,7 @@ struct EveryKernel {
 }
 
 impl Task for &EveryKernel {
-    type Output = ([u64; 4], [u8; 64], Vec<u8>, [[u64; 8]; 2]);
+    type Output = ([u64; 5], [u8; 64], Vec<u8>, [[u64; 8]; 2]);
 
     #[inline(always)]
     fn run<K: Kernels>(self, kernels: K) -> Self::Output {
@@ -18,6 +18,10 @@ impl Task for &EveryKernel {
             kernels.equal(left, right),
             kernels.in_range(left, right[0], right[1].min(255 - right[0])),
             kernels.in_set(left, &set),
+            kernels.all_in_range(
+                [left, right],
+                &[4, 5].map(|at| ByteRange { high: left[at], width: right[at].min(left[at]) }),
+            ),
         ];
         let (length, mut lane) = (usize::from(right[3]) % 65, [0; 64]);
         kernels.load(&left[..length], &mut lane);

@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{BucketTables, Kernels, SetTables, Task};
+use super::{BucketTables, ByteRange, Kernels, SetTables, Task};
 
 #[inline(always)]
 pub(super) fn prefetch(address: *const u8) {
@@ -130,6 +130,22 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
+    fn all_in_range<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], ranges: &[ByteRange; COUNT]) -> u64 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let zero = _mm256_setzero_si256();
+            let mut excess = [zero; 2];
+            for (lane, range) in lanes.into_iter().zip(ranges) {
+                for (excess, bytes) in excess.iter_mut().zip(halves(lane)) {
+                    let distance = _mm256_sub_epi8(_mm256_set1_epi8(range.high as i8), bytes);
+                    *excess = _mm256_or_si256(*excess, _mm256_subs_epu8(distance, _mm256_set1_epi8(range.width as i8)));
+                }
+            }
+            self.mask(_mm256_cmpeq_epi8(excess[0], zero), _mm256_cmpeq_epi8(excess[1], zero))
+        }
+    }
+
+    #[inline(always)]
     fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64 {
         let [first, second] = halves(bytes);
         // SAFETY: `self` proves AVX2.
@@ -148,7 +164,7 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
-    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64 {
+    fn share_a_bucket<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], tables: &[BucketTables; COUNT]) -> u64 {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let (mut shared, nibble) = ([_mm256_set1_epi8(-1); 2], _mm256_set1_epi8(15));
@@ -247,6 +263,15 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
+    fn all_in_range<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], ranges: &[ByteRange; COUNT]) -> u64 {
+        let mut passes = u64::MAX;
+        for (lane, range) in lanes.into_iter().zip(ranges) {
+            passes &= self.in_range(lane, range.high - range.width, range.width);
+        }
+        passes
+    }
+
+    #[inline(always)]
     fn in_range(self, bytes: &[u8; 64], low: u8, width: u8) -> u64 {
         // SAFETY: `self` proves AVX-512.
         unsafe {
@@ -268,7 +293,7 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn share_a_bucket(self, lanes: [&[u8; 64]; 4], tables: &[BucketTables; 4]) -> u64 {
+    fn share_a_bucket<const COUNT: usize>(self, lanes: [&[u8; 64]; COUNT], tables: &[BucketTables; COUNT]) -> u64 {
         // SAFETY: `self` proves AVX-512.
         unsafe {
             let mut shared = _mm512_set1_epi8(-1);

@@ -6,11 +6,15 @@ use std::sync::Arc;
 use super::first_path::Opening;
 use super::lists;
 use super::program::{Choice, Class, Op, Program, UNBOUNDED};
+use super::words::Words;
 use crate::byte_set::ByteSet;
 use crate::engine::ir::{Ir, ascii_part};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::{EmptyLoops, Repeat, Rules};
+
+/// Each takes up to 16 KiB, and a repeated group is compiled once for each turn.
+const MOST_WORD_LISTS: usize = 8;
 
 impl Program {
     pub(in crate::engine) fn compile(ir: &Ir, groups: usize, rules: Rules) -> Result<Self> {
@@ -22,6 +26,7 @@ impl Program {
             ops: Vec::new(),
             guards: Vec::new(),
             classes: Vec::new(),
+            words: Vec::new(),
             rules,
             group_slots,
             first_loop_slot,
@@ -155,7 +160,7 @@ impl Compiler {
     pub(super) fn split(&mut self, taken: u32, prefers_taken: bool) -> u32 {
         let (first, second) = if prefers_taken { (taken, UNBOUNDED) } else { (UNBOUNDED, taken) };
         let choice = self.choice();
-        self.push(Op::Split { first, second, choice })
+        self.push(Op::Split { first, second, words: None, choice })
     }
 
     /// Points these instructions' open targets at the next instruction.
@@ -173,7 +178,7 @@ impl Compiler {
     }
 
     fn alternate(&mut self, branches: &[Ir]) -> Result<()> {
-        let mut exits = Vec::new();
+        let (start, mut exits) = (self.here() as usize, Vec::new());
         let (last, others) = branches.split_last().expect("no branches are lowered to an empty class");
         for branch in others {
             let split = self.split(self.here() + 1, true);
@@ -181,7 +186,17 @@ impl Compiler {
             exits.push(self.push(Op::Jump(UNBOUNDED)));
             self.patch([split]);
         }
-        self.emit(last).map(|()| self.patch(exits))
+        self.emit(last)?;
+        self.patch(exits);
+        let (next, Program { ops, words: lists, .. }) = (self.here(), &mut self.program);
+        if let Some(Op::Split { words, .. }) =
+            ops.get_mut(start).filter(|_| !self.is_behind && lists.len() < MOST_WORD_LISTS)
+            && let Some(list) = Words::of(branches, next)
+        {
+            *words = Some(lists.len() as u8);
+            lists.push(list);
+        }
+        Ok(())
     }
 
     fn repeat(&mut self, body: &Ir, Repeat { min, max, greedy }: Repeat) -> Result<()> {

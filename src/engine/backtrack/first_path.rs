@@ -43,7 +43,7 @@ impl Opening {
     }
 
     fn add_run(&mut self, class: &Class, count: usize) -> Option<()> {
-        let offsets = self.widen(count)?;
+        let offsets = if class.chars.is_none() { self.widen(count)? } else { return None };
         for (allowed, is_member) in self.allowed.iter_mut().zip(class.single_bytes) {
             *allowed |= offsets * u32::from(is_member);
         }
@@ -56,11 +56,11 @@ impl Opening {
         Some(((1 << count) - 1) << std::mem::replace(&mut self.width, width))
     }
 
-    /// Where they end, if they match at `start` with a byte for each character.
+    /// Where they end, if they match at `start`.
     #[inline(always)]
     fn pass(&self, haystack: &[u8], start: usize, slots: &mut [usize]) -> Option<usize> {
-        let bytes = haystack.get(start..start + self.width)?.iter().zip(0..);
-        let passes = bytes.fold(1, |passes, (&byte, offset)| passes & self.allowed[usize::from(byte)] >> offset);
+        let bytes = haystack.get(start..start + self.width)?.iter().rev();
+        let passes = bytes.fold(1 << self.width, |passes, &byte| passes >> 1 & self.allowed[usize::from(byte)]);
         self.saves.iter().for_each(|&(slot, offset)| slots[slot] = start + offset);
         (passes == 1 && (start == 0 || !self.needs_start)).then_some(start + self.width)
     }
@@ -89,7 +89,8 @@ impl Program {
         Some(slots).filter(|_| at > 0 && self.has_first_path && !self.may_skip_groups)
     }
 
-    /// Leaves in the slots the match at `start`, if it is not empty and lies on the first path. False says nothing.
+    /// Whether there is a match at `start`, which is then left in the slots. `None` if the first path cannot tell,
+    /// because it fails after a choice or matches nothing.
     #[inline]
     pub(in crate::engine) fn try_first_path(
         &self,
@@ -97,9 +98,9 @@ impl Program {
         haystack: &[u8],
         start: usize,
         state: &mut State,
-    ) -> bool {
+    ) -> Option<bool> {
         if state.allowance == 0 {
-            return false;
+            return None;
         }
         if state.slots.len() != self.slots {
             state.slots.resize(self.slots, UNSET);
@@ -107,12 +108,24 @@ impl Program {
         if self.may_skip_groups {
             state.slots[2..].fill(UNSET);
         }
-        let end = self.follow(alphabet, haystack, start, state).filter(|&end| end > start);
-        end.map(|end| (state.slots[0], state.slots[1]) = (start, end)).is_some()
+        let mut is_sure = true;
+        let Some(end) = self.follow(alphabet, haystack, start, state, &mut is_sure) else {
+            return (is_sure && state.allowance > 0).then_some(false);
+        };
+        (state.slots[0], state.slots[1]) = (start, end);
+        (end > start).then_some(true)
     }
 
+    /// Clears `is_sure` if another path could have been taken.
     #[inline(always)]
-    fn follow(&self, alphabet: &Alphabet, haystack: &[u8], start: usize, state: &mut State) -> Option<usize> {
+    fn follow(
+        &self,
+        alphabet: &Alphabet,
+        haystack: &[u8],
+        start: usize,
+        state: &mut State,
+        is_sure: &mut bool,
+    ) -> Option<usize> {
         let mut at = self.opening.pass(haystack, start, &mut state.slots)?;
         // Where the text resumes after the look-ahead that is being followed.
         let (mut pc, mut resume) = (self.opening.next, None);
@@ -121,23 +134,38 @@ impl Program {
             match self.ops[pc - 1] {
                 Op::Byte(byte) => at = (haystack.get(at) == Some(&byte)).then_some(at + 1)?,
                 Op::Class(class) => at = self.classes[class as usize].step(haystack, at)?,
-                Op::Run { class, min, max, .. } => {
+                Op::Run { class, min, max, gives_back, .. } => {
                     let most = (max as usize).min(ALLOWANCE);
                     let (end, count) = self.classes[class as usize].skip(haystack, at, most);
                     state.allowance = state.allowance.saturating_sub(count);
                     at = (count >= min as usize && state.allowance > 0).then_some(end)?;
+                    *is_sure &= !gives_back;
+                }
+                Op::Split { words: Some(words), .. } => {
+                    state.allowance = state.allowance.checked_sub(1)?;
+                    let words = &self.words[usize::from(words)];
+                    let (length, is_only) = words.first_in(&haystack[at..])?;
+                    (at, pc, *is_sure) = (at + length, words.next as usize, *is_sure & is_only);
                 }
                 Op::Split { first, second, .. } => {
                     state.allowance = state.allowance.checked_sub(1)?;
-                    pc = if self.guards[first as usize].admits(haystack, at) { first } else { second } as usize;
+                    pc = second as usize;
+                    if self.guards[first as usize].admits(haystack, at) {
+                        *is_sure &= !self.guards[pc].admits(haystack, at);
+                        pc = first as usize;
+                    }
                 }
                 Op::Jump(target) => pc = target as usize,
                 Op::Save(slot) => state.slots[slot as usize] = at,
-                Op::Assert(assertion) if alphabet.holds(assertion, haystack, at) => {}
+                Op::Assert(assertion) => alphabet.holds(assertion, haystack, at).then_some(())?,
                 Op::Look { negated: false, .. } if resume.is_none() => resume = Some(at),
-                Op::LookEnd => at = resume.take()?,
+                Op::Look { negated: true, next } if !self.guards[pc].admits(haystack, at) => pc = next as usize,
+                Op::LookEnd if resume.is_some() => at = resume.take()?,
                 Op::Match => return Some(at),
-                _ => return None,
+                _ => {
+                    *is_sure = false;
+                    return None;
+                }
             }
         }
     }

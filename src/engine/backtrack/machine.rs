@@ -96,7 +96,7 @@ impl<'a, const MEMO: bool> Machine<'a, MEMO> {
                 Op::Run { class, min, max, gives_back, choice } => {
                     self.run_of(&program.classes[class as usize], (min, max), gives_back, choice, pc, at)?
                 }
-                Op::Split { first, second, choice } => self.split(first, second, choice, at)?,
+                Op::Split { first, second, choice, .. } => self.split(first, second, choice, at)?,
                 Op::Jump(target) => Next::Go(target as usize, at),
                 Op::Save(_) if !self.search.query.wants_groups => onward(true),
                 Op::Save(slot) | Op::Mark(slot) => {

@@ -9,6 +9,7 @@ mod lists;
 mod machine;
 mod memo;
 mod program;
+mod words;
 
 use std::ops::Range;
 

@@ -8,6 +8,7 @@ use regex_syntax::hir::ClassUnicode;
 use smallvec::SmallVec;
 
 use super::first_path::Opening;
+use super::words::Words;
 use crate::byte_set::ByteSet;
 use crate::codepage::{first_char, last_char};
 use crate::syntax::{self, Assertion, Rules};
@@ -17,6 +18,7 @@ pub(in crate::engine) struct Program {
     /// For each instruction, what must come next in the haystack if it is to lead to a match.
     pub(super) guards: Vec<Guard>,
     pub(super) classes: Vec<Class>,
+    pub(super) words: Vec<Words>,
     pub(super) rules: Rules,
     /// Slots come in this order: each group's start and end, each open group's start, each nested loop's start.
     pub(super) group_slots: usize,
@@ -24,7 +26,7 @@ pub(in crate::engine) struct Program {
     pub(super) slots: usize,
     /// The states that the memo tells apart at each position.
     pub(super) states: usize,
-    pub(super) min_width: usize,
+    pub(in crate::engine) min_width: usize,
     pub(super) has_back_references: bool,
     pub(super) looks_behind: bool,
     pub(super) captures_in_look: bool,
@@ -53,6 +55,8 @@ pub(super) enum Op {
     Split {
         first: u32,
         second: u32,
+        /// Which of the program's lists of words it starts, if any.
+        words: Option<u8>,
         choice: Choice,
     },
     Jump(u32),

@@ -48,15 +48,26 @@ impl Markers {
     pub(super) fn next_from(&self, from: usize) -> Option<usize> {
         first_bit_from(&self.words[..self.used], from)
     }
+
+    /// The first position from `from` on that is not marked.
+    #[inline]
+    pub(super) fn next_gap(&self, from: usize) -> usize {
+        first_bit_in(&self.words[..self.used], from, u64::MAX).unwrap_or(64 * self.used)
+    }
 }
 
 #[inline]
 pub(super) fn first_bit_from(words: &[u64], from: usize) -> Option<usize> {
+    first_bit_in(words, from, 0)
+}
+
+#[inline(always)]
+fn first_bit_in(words: &[u64], from: usize, flip: u64) -> Option<usize> {
     let mut index = from / 64;
-    let mut word = words.get(index)? & u64::MAX << (from % 64);
+    let mut word = (words.get(index)? ^ flip) & u64::MAX << (from % 64);
     while word == 0 {
         index += 1;
-        word = *words.get(index)?;
+        word = words.get(index)? ^ flip;
     }
     Some(index * 64 + word.trailing_zeros() as usize)
 }

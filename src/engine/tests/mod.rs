@@ -5,7 +5,7 @@ mod reference;
 
 use rstest::rstest;
 
-use super::{Paths, Scratch, Sieve};
+use super::{Paths, Probe, Scratch, Sieve};
 use crate::codepage::Form;
 use crate::simd::Level;
 use crate::{CodePage, Regex, RegexBuilder};
@@ -14,9 +14,12 @@ use reference::Groups;
 
 /// The backtracker alone, with and without its memo; the automaton; and bit masks in each instruction set.
 fn every_path() -> Vec<Paths> {
-    let bare = Paths { bits: None, literal: false, automaton: false, first_path: false, always_memo: false };
+    let bare =
+        Paths { bits: None, literal: false, scout: false, automaton: false, first_path: false, always_memo: false };
     let fast = Paths { automaton: true, first_path: true, ..bare };
-    let with_bits = Level::available().into_iter().map(|level| Paths { bits: Some(level), ..fast });
+    let with_bits = Level::available()
+        .into_iter()
+        .flat_map(|level| [false, true].map(|scout| Paths { bits: Some(level), scout, ..fast }));
     let others = [bare, Paths { always_memo: true, ..bare }, Paths { automaton: true, ..bare }, Paths::default()];
     others.into_iter().chain(with_bits).collect()
 }
@@ -69,6 +72,28 @@ fn check_sieve(regex: &Regex, samples: &[Sample]) -> Result<(), String> {
     })
 }
 
+/// The data picks among a pattern's probes, so each must be right. Returns how many searches they settled.
+fn check_probes(regex: &Regex, samples: &[Sample], level: Level) -> u64 {
+    let (engine, mut scratch, mut settled) = (regex.engine(), Scratch::default(), 0);
+    for probe in Probe::choices(&engine.outline.ir, &engine.alphabet.usual_frequencies()) {
+        for Sample { bytes, text, .. } in samples {
+            let expected = regex.find(bytes).unwrap().map(|found| found.range());
+            scratch.begin(0);
+            assert!(probe.mark(level, bytes, &mut scratch.markers));
+            let next_hit = |from| scratch.markers.next_from(from);
+            assert!(next_hit(0).is_some() || expected.is_none(), "{regex} has no hit in {text:?}");
+            if engine.can_scout(&probe)
+                && let Some(is_match) = engine.scout((&probe, next_hit), bytes, 0, &mut scratch.backtrack)
+            {
+                let found = is_match.then(|| scratch.slots()[0]..scratch.slots()[1]);
+                assert_eq!(found, expected, "{regex} on {text:?}");
+                settled += 1;
+            }
+        }
+    }
+    settled
+}
+
 #[rstest]
 fn every_path_agrees_with_the_reference(
     #[values("soul", "re2", "powerbasic", "actipro")] dialect: &'static str,
@@ -102,6 +127,9 @@ fn check_random_cases(dialect: &'static str, page: CodePage) {
             if let Err(why) = samples.iter().try_for_each(|sample| check(&regex, sample)).and(sifted) {
                 panic!("{} with options {:?} by {paths:?}\n{why}", case.pattern, case.options);
             }
+            if let Some(level) = paths.bits.filter(|_| paths.scout && page.form() != Form::Shifted) {
+                check_probes(&regex, &samples, level);
+            }
         }
     }
     assert!(checked > 6 * cases && matched > 2 * cases && matched < checked - cases, "{matched} of {checked} matched");
@@ -109,21 +137,25 @@ fn check_random_cases(dialect: &'static str, page: CodePage) {
 
 #[rstest]
 fn lists_of_words_are_found_by_every_path(#[values("037", "utf-8")] page: CodePage) {
-    let mut random = fastrand::Rng::with_seed(1);
+    let (mut random, mut settled) = (fastrand::Rng::with_seed(1), 0);
     for case in 0..300 {
         let mut text = |letters: &str, lengths| -> String {
             (0..random.usize(lengths)).map(|_| random.choice(letters.chars().collect::<Vec<_>>()).unwrap()).collect()
         };
-        let words: Vec<String> = (0..2 + case % 12).map(|_| text("abcé", 2..6)).collect();
-        let pattern = format!("{}({})", ["", r"\b", "x?"][case % 3], words.join("|"));
-        let haystack = page.encode(&text("aabbcéA ", 0..200)).unwrap();
-        let find = |paths| {
-            let builder = RegexBuilder::new(page).options(["", "I"][case % 2].parse().unwrap());
+        let words: Vec<String> = (0..2 + case % 37).map(|_| text("abcé", 1 + case % 2..7)).collect();
+        let [before, after] = [["", r"\b", "x?", "A+ ?", "[ab]{0,2}"][case % 5], ["", "A", "(?!a)"][case % 3]];
+        let pattern = format!("{before}({}){after}", words.join("|"));
+        let text = text(["aabbcéA ", "abcéA      xyz0123"][case % 7 % 2], 0..200);
+        let sample = Sample { bytes: page.encode(&text).unwrap(), text, expected: Vec::new() };
+        let find = |paths: Paths| {
+            let builder = RegexBuilder::new(page).options(["", "I"][case % 4 / 2].parse().unwrap());
             let regex = RegexBuilder { paths, ..builder }.build(&pattern).unwrap();
-            let spans: Vec<_> = regex.find_iter(&haystack).map(|found| found.unwrap().range()).collect();
-            (spans, regex.is_match(&haystack).unwrap())
+            settled += paths.bits.map_or(0, |level| check_probes(&regex, std::slice::from_ref(&sample), level));
+            let spans: Vec<_> = regex.find_iter(&sample.bytes).map(|found| found.unwrap().range()).collect();
+            (spans, regex.is_match(&sample.bytes).unwrap())
         };
         let results: Vec<_> = every_path().into_iter().map(find).collect();
-        assert!(results.iter().all(|result| *result == results[0]), "{pattern} on {haystack:?}");
+        assert!(results.iter().all(|result| *result == results[0]), "{pattern} on {:?}", sample.text);
     }
+    assert!(settled > 200, "{settled}");
 }
