@@ -16,7 +16,8 @@ impl Engine {
     }
 
     /// Whether there is a match from `from` on, the leftmost of which is then in the slots. `None` if it gives up.
-    /// `next_hit` gives the first hit at or after a position.
+    /// `next_hit` gives the first hit at or after a position. Each start that is tried, and each hit that has none,
+    /// adds to `attempts`.
     #[inline(always)]
     pub(super) fn scout(
         &self,
@@ -24,6 +25,7 @@ impl Engine {
         haystack: &[u8],
         mut from: usize,
         state: &mut backtrack::State,
+        attempts: &mut usize,
     ) -> Option<bool> {
         let (lead, mut patience) = (probe.lead.as_ref()?, PATIENCE);
         let distance = lead.width.min.saturating_add(probe.skipped);
@@ -38,7 +40,9 @@ impl Engine {
                 let earliest = (length < LONGEST_LEAD).then_some(lead_end - length)?;
                 start = self.program.next_plausible_start(haystack, earliest..latest + 1);
             }
+            *attempts += usize::from(start.is_none());
             while let Some(plausible) = start {
+                *attempts += 1;
                 if self.guess(haystack, plausible, state)? {
                     return Some(true);
                 }

@@ -9,8 +9,10 @@ use super::probe::{Hits, Probe};
 use super::{Engine, Scratch, bits};
 use crate::simd::Level;
 
-/// After a block that the probe hardly thinned, this many go without it.
+/// After a block on which the probe saved little work, this many go without it.
 const REST: u32 = 15;
+/// Trying one start costs about what bit masks do on this many bytes.
+const ATTEMPT: usize = 150;
 /// The windows from which the length of them all is judged.
 const SAMPLE: usize = 64;
 /// The bytes from which the data is judged.
@@ -120,6 +122,7 @@ impl<'e> Sieve<'e> {
             Some(probe) => {
                 probe.scan(level, data, start, &mut self.hits);
                 self.hits.select(windows, are_in_order, &mut self.survivors);
+                let mut attempts = 0;
                 if engine.can_scout(probe) {
                     self.survivors.retain(|&index| {
                         let Range { start, end } = windows[index];
@@ -131,12 +134,14 @@ impl<'e> Sieve<'e> {
                             return true;
                         }
                         scratch.begin(0);
-                        let outcome = engine.scout((probe, next_hit), &data[start..end], 0, &mut scratch.backtrack);
+                        let (haystack, state) = (&data[start..end], &mut scratch.backtrack);
+                        let outcome = engine.scout((probe, next_hit), haystack, 0, state, &mut attempts);
                         candidates.extend((outcome == Some(true)).then_some(Candidate { index, is_certain: true }));
                         !self.scouting.was(outcome.is_some())
                     });
                 }
-                self.resting = if self.survivors.len() * 5 > windows.len() * 4 { REST + 1 } else { 0 };
+                let work = self.survivors.len() * (total / windows.len().max(1)) + attempts * ATTEMPT;
+                self.resting = if work * 5 > total * 4 { REST + 1 } else { 0 };
             }
             None => self.survivors.extend(0..windows.len()),
         }

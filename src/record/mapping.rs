@@ -23,9 +23,9 @@ pub(super) const WINDOW: usize = 4 << 20;
 const ALIGNMENT: u64 = 64 << 10;
 
 impl Extract<'_> {
-    /// Lets the [`batch`](crate::batch) jobs map a regular file into memory, which saves copying it and so speeds
-    /// up a simple search. The results are the same, and a file that shrinks meanwhile is still an error. For that, the first
-    /// mapping installs a handler for SIGBUS, which passes on any signal that is not its own.
+    /// Lets the [`batch`](crate::batch) jobs map a regular file into memory whenever that proves faster than reading it.
+    /// The results are the same, and a file that shrinks meanwhile is still an error. For that, the first mapping
+    /// installs a handler for SIGBUS, which passes on any signal that is not its own.
     ///
     /// # Safety
     ///

@@ -2,7 +2,7 @@
 
 use ebrex::record::Extract;
 
-/// Maps the file, unless `EBREX_MMAP` is `no`.
+/// Allows the file to be mapped, unless `EBREX_MMAP` is `no`.
 pub fn mapped(extract: Extract<'_>) -> Extract<'_> {
     if std::env::var("EBREX_MMAP").is_ok_and(|setting| setting.eq_ignore_ascii_case("no")) {
         return extract;

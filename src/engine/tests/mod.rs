@@ -83,7 +83,7 @@ fn check_probes(regex: &Regex, samples: &[Sample], level: Level) -> u64 {
             let next_hit = |from| scratch.markers.next_from(from);
             assert!(next_hit(0).is_some() || expected.is_none(), "{regex} has no hit in {text:?}");
             if engine.can_scout(&probe)
-                && let Some(is_match) = engine.scout((&probe, next_hit), bytes, 0, &mut scratch.backtrack)
+                && let Some(is_match) = engine.scout((&probe, next_hit), bytes, 0, &mut scratch.backtrack, &mut 0)
             {
                 let found = is_match.then(|| scratch.slots()[0]..scratch.slots()[1]);
                 assert_eq!(found, expected, "{regex} on {text:?}");
