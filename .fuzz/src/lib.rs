@@ -1,9 +1,10 @@
 //! What the fuzz targets share. An input is a few bytes of settings, and then parts with X'FF' between them.
 
 use ebrex::port::{Engine, translate};
-use ebrex::{CodePage, Dialect, Options, Regex, RegexBuilder, Release};
+use ebrex::{CodePage, Dialect, ErrorKind, Options, Regex, RegexBuilder, Release};
 
 pub const DIALECTS: [&str; 4] = ["soul", "re2", "powerbasic", "actipro"];
+pub const RELEASES: [Release; 2] = [Release::V7_9, Release::V7_8];
 
 pub fn pick<T: Copy>(choices: &[T], byte: u8) -> T {
     choices[usize::from(byte) % choices.len()]
@@ -25,24 +26,32 @@ pub fn in_page(bytes: &[u8], page: CodePage) -> Vec<u8> {
     str::from_utf8(bytes).ok().and_then(|text| page.encode(text).ok()).unwrap_or_else(|| bytes.to_vec())
 }
 
+/// Only SOUL has releases.
+pub fn builder(page: CodePage, dialect: Dialect, release: u8) -> RegexBuilder {
+    let release = if dialect == Dialect::Soul { pick(&RELEASES, release) } else { Release::default() };
+    RegexBuilder::new(page).dialect(dialect).release(release)
+}
+
 /// Parses a pattern, and searches and translates with it if it is valid.
 pub fn pattern(dialect: Dialect, data: &[u8]) {
     let &[page_byte, settings, letters, ref rest @ ..] = data else { return };
     let (page, [pattern, haystack]) = (page(page_byte), parts(rest));
     let chosen = "IMSCPULN".chars().enumerate().filter(|(bit, _)| letters >> bit & 1 != 0);
     let options = chosen.filter_map(|(_, letter)| dialect.parse_options(&letter.to_string()).ok());
-    let builder = RegexBuilder::new(page)
-        .dialect(dialect)
-        .options(options.collect::<Options>())
-        .release(pick(&[Release::V7_9, Release::V7_8], settings))
-        .byte_escapes(settings & 2 != 0)
-        .define_macro("A", "a{B}?")
-        .define_macro("B", "[bc]");
+    let mut builder =
+        builder(page, dialect, settings).options(options.collect::<Options>()).byte_escapes(settings & 2 != 0);
+    if dialect == Dialect::Actipro {
+        builder = builder.define_macro("A", "a{B}?").define_macro("B", "[bc]");
+    }
     let source = in_page(pattern, page);
     let built =
         if settings & 4 == 0 { builder.build(&*String::from_utf8_lossy(pattern)) } else { builder.build(&source[..]) };
     match built {
         Ok(regex) => search(&regex, &in_page(haystack, page)),
+        // Settings that are always refused would keep every input from the parser.
+        Err(error) if error.kind() == ErrorKind::Argument => {
+            return assert!(builder.options(Options::empty()).build("A").is_ok(), "{error}");
+        }
         Err(error) => return assert!(!error.to_string().is_empty()),
     }
     let engine = pick(&[Engine::Perl, Engine::Pcre, Engine::Java, Engine::Python, Engine::Rust], settings >> 3);

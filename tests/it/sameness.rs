@@ -45,6 +45,21 @@ fn every_way_of_running_gives_the_same_output(
     }
 }
 
+/// A job maps a file's first eight megabytes, reads the next eight, and then goes the faster way.
+#[rstest]
+fn records_are_whole_where_mapping_and_reading_take_turns(
+    #[values("--recfm F", "--recfm V", "--recfm VB --bdw yes")] framing: &str,
+) {
+    let folder = Folder::new().with("layout.cpy", COPYBOOK);
+    let data = folder.run(&format!("encode --from csv --copybook layout.cpy {framing}"), rows()).bytes().repeat(6);
+    assert!(data.len() > 24 << 20);
+    let folder = folder.with("data", &data);
+    for threads in [1, 3] {
+        let job = format!("grep --raw -v NOWHERE --copybook layout.cpy {framing} --threads {threads} data");
+        assert!(folder.run(&job, "").bytes() == data, "{job}");
+    }
+}
+
 #[rstest]
 fn plain_text_is_written_as_any_other_would_be(#[values(1, 7, 32, 33, 56, 57, 112, 113, 300)] width: usize) {
     let mut random = fastrand::Rng::with_seed(width as u64);
