@@ -9,7 +9,7 @@ mod reference;
 
 use ebrex::batch::{Grep, GrepOutput};
 use ebrex::record::{Extract, Format, Recfm, RecordWriter};
-use ebrex::{CodePage, RegexBuilder};
+use ebrex::{CodePage, ErrorKind, RegexBuilder};
 use ebrex_fuzz::{DIALECTS, pick};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -19,7 +19,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut dice = |sides: usize| dice.next().map_or(0, |&byte| usize::from(byte) % sides);
     let case = generate::Case::new(dialect, &mut dice);
     let builder = RegexBuilder::new(page).dialect(dialect.parse().unwrap()).options(case.options.parse().unwrap());
-    let regex = builder.build(&case.pattern).unwrap();
+    let regex = match builder.build(&case.pattern) {
+        // Counts within counts can multiply past the stated size.
+        Err(error) if error.kind() == ErrorKind::Limit => return,
+        built => built.unwrap(),
+    };
     let format = Format::new(page).recfm(Recfm::Variable).bdw("no".parse().unwrap());
     let (mut extract, mut matching) = (RecordWriter::new(Vec::new(), &format).unwrap(), 0);
     for text in (0..3).map(|_| generate::text(&mut dice)) {
